@@ -46,10 +46,10 @@ def last_master(case: Path) -> tuple[MasterMatrix, float]:
 
 
 def by_kernel(matrix: MasterMatrix, unit: float, tolerance: float, cap: float) -> Solved:
-    values, duals, nothing = np.zeros(len(matrix.cost)), np.zeros(len(matrix.rhs)), np.zeros(len(matrix.cost))
+    values, duals = np.zeros(len(matrix.cost)), np.zeros(len(matrix.rhs))
     began, iterations = time.perf_counter(), 0
     while True:
-        values, duals = improve(matrix, nothing, values, duals, Stride(EPOCH, BALANCE * unit, spare_row=True))
+        values, duals = improve(matrix, values, duals, Stride(EPOCH, BALANCE * unit, spare_row=True))
         iterations += EPOCH
         residual, reduced = matrix.residual(values), matrix.reduced_costs(duals).clip(max=0)
         residual[(matrix.ceiling == 0) & (residual > 0)] = 0

@@ -1,7 +1,7 @@
 """The second half of a solve: from the LP to the best plan that can be found."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 
 from .bounding import LpOutcome, whole_problem
@@ -34,7 +34,8 @@ LEAST_AFTERTHOUGHT_SECONDS, AFTERTHOUGHT_SHARE, MOST_AFTERTHOUGHT_SECONDS = 2, 0
 class Leads:
     """What may give the search a plan to begin with."""
 
-    today: Problem | None = None  # the problem as it binds the current fleeting, if that is to be routed
+    route_today: Callable[[Deadline], FleetingVerdict] | None = None  # if the current fleeting is to be routed
+    routed_today: Strings | None = None  # if another run has routed it
     strings: Mapping[str, Strings | None] = field(default_factory=dict)  # by source; whole plans or parts, legal or not
 
 
@@ -81,14 +82,13 @@ def find_plan(
     whole = whole_problem(problem, time_lines, islands=experiments.islands)
 
     def plan() -> Planning:
-        given = leads.today
-        today = given and route_fleeting(given, given.current_fleet, options, deadline.share(FLEETING_SHARE))
-        starts = _drafts(whole.prepared, {"current fleeting": today and today.strings, **leads.strings})
+        today = leads.route_today and leads.route_today(deadline.share(FLEETING_SHARE))
+        routing = today.strings if today else leads.routed_today
+        starts = _drafts(whole.prepared, {"current fleeting": routing, **leads.strings})
         result = _search(whole, lp, options, experiments, deadline, starts, on_turn)
         allowance = max(deadline.remaining, LEAST_AFTERTHOUGHT_SECONDS + AFTERTHOUGHT_SHARE * seconds)
         afterthought, maintainable = deadline.after(min(allowance, MOST_AFTERTHOUGHT_SECONDS)), None
         if tidying is not None:
-            routing = today.strings if today else leads.strings.get("current fleeting")
             result = _tidied(whole.prepared, result, tidying, routing, options.seed, afterthought.share(0.5))
         if result.plan is not None and not problem.maintained:
             fleeting = result.plan.strings.fleeting(problem.leg_count)

@@ -16,6 +16,7 @@ from .model.subproblem import Subproblem
 from .routing.quick import route_quickly
 from .routing.returns import exchanges
 from .runtime.rehearsal import compile_side_by_side, rehearse
+from .search.coaxing import Coaxing
 
 _loaded = Event()
 
@@ -69,6 +70,7 @@ def _column_generation() -> None:
     lp = ColumnGeneration(Subproblem(prepared))
     lp.rough_round(Pace(spare_row=True))
     lp.moved_to(Subproblem(prepared))
+    next(Coaxing(lp, np.random.default_rng(0)).rounds())
 
 
 def _routing() -> None:

@@ -23,6 +23,14 @@ class Progress:
     incumbent: float | None = None
 
 
+class HeadStart(Protocol):
+    """Work of a stage that does not need the stage before it, and so runs beside that. It changes no result."""
+
+    def close(self) -> None:
+        """Stop it, if it is still running."""
+        ...
+
+
 class StageContext(Protocol):
     @property
     def settings(self) -> Settings: ...
@@ -39,6 +47,9 @@ class StageContext(Protocol):
     def seconds_allowed(self) -> float:
         """What is left of `solver.time_limit` as the stage begins."""
         ...
+
+    @property
+    def head_start(self) -> HeadStart | None: ...
 
     def read(self, table: type[Table]) -> pl.DataFrame:
         """A validated table of an earlier stage, which must be among the stage's `reads`."""
@@ -72,3 +83,4 @@ class Stage:
     reads: tuple[type[Table], ...]
     settings: tuple[str, ...]  # dotted names of the settings or sections that its result depends on
     compute: Callable[[StageContext], StageOutput]
+    start_ahead: Callable[[Callable[[type[Table]], pl.DataFrame], Settings], HeadStart | None] = lambda *_: None

@@ -12,6 +12,7 @@ class MemoryContext:
     settings: Settings
     warm_start: dict = field(default_factory=dict)
     seconds_allowed: float = 120
+    head_start: object = None
 
     def read(self, table):
         return self.tables[table]

@@ -3,7 +3,7 @@
 import copy
 import math
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
@@ -18,7 +18,7 @@ from ..pricing.reduced_costs import Priced, price
 from ..runtime.options import Map
 from . import first_order
 from .column_choice import NEGLIGIBLE, promising, worth_keeping
-from .first_order import Stride
+from .first_order import Descent, Stride
 
 # Sums of money are in units of `PreparedProblem.unit`.
 FIRST_PENALTY = 15
@@ -26,6 +26,7 @@ PENALTY_GROWTH = 8
 LAST_PENALTY = 1e8
 CALM = 1e-5  # squared residuals too small to say anything
 ROUND_WORK = 2_000_000  # the overhead of a round, in terms of the matrix
+STRIDE_WORK = 5  # and of a stride, in iterations
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,15 @@ class Pace:
     exact_pricing: bool = False
     spare_row: bool = False
     reach: float = math.inf  # of a leg's price
+
+
+@dataclass(frozen=True)
+class Steering:
+    """Costs that a heuristic adds for one round, to move the LP its way. Such a round proves no bound."""
+
+    of_strings: Callable[[Strings, Floats], Floats]  # given the master's strings and their values
+    strides: int = 1  # each of the pace's iterations; the costs are asked for before each
+    of_legs: Floats | None = None  # [fleet, leg]: what pricing is to know of them
 
 
 SETTLING = Pace()
@@ -118,37 +128,38 @@ class ColumnGeneration:
         matrix = self.subproblem.matrix(self.strings if strings is None else strings, self.penalty)
         return matrix.reduced_costs(self.duals)[self.subproblem.first_string :]
 
-    def price(self, shares: Sequence[float] = (1.0,), exactly: bool = True, each: Map = map) -> list[Priced]:
+    def price(
+        self, shares: Sequence[float] = (1.0,), exactly: bool = True, each: Map = map, surcharge: Floats | None = None
+    ) -> list[Priced]:
         """Price once for each `carried` share. Only the last is made exact, so it should be the largest."""
         are_exact = [*(False for _ in shares[1:]), exactly]
         with self.timing("pricing"):
-            pricings = list(each(partial(price, self.subproblem, self.duals), are_exact, shares))
+            pricings = list(each(partial(price, self.subproblem, self.duals, surcharge=surcharge), are_exact, shares))
         self.estimate, self.work = pricings[-1].estimate, self.work + sum(priced.work for priced in pricings)
         if pricings[-1].bound > self.bound:
             self.bound, self.bound_duals = pricings[-1].bound, self.duals
         return pricings
 
-    def rough_round(
-        self, pace: Pace = SETTLING, rewards: tuple[Strings, Floats] | None = None, each: Map = map
-    ) -> None:
-        """Price, then move towards the new master's optimum by the first-order method.
-
-        `rewards` make some strings cheaper in the master, for this round.
-        """
+    def rough_round(self, pace: Pace = SETTLING, steering: Steering | None = None, each: Map = map) -> None:
+        """Price, then move towards the new master's optimum by the first-order method."""
         subproblem, first_string = self.subproblem, self.subproblem.first_string
-        pricings = self.price(pace.carried, pace.exact_pricing, each)
+        pricings = self.price(pace.carried, pace.exact_pricing, each, steering and steering.of_legs)
         self.columns_added = sum(self.include(promising(subproblem, priced, pace.breadth)) for priced in pricings)
         with self.timing("master"):
             matrix = subproblem.matrix(self.strings, self.penalty)
-            discount = np.zeros(len(matrix.cost))
-            if rewards is not None:
-                discount[first_string:] = np.append(rewards[1], 0)[self.strings.places_in(rewards[0])]
-            flow = np.concatenate((self.ground, self.sides[subproblem.sides], self.values))
+            flow, added = np.concatenate((self.ground, self.sides[subproblem.sides], self.values)), 0.0
             stride = Stride(pace.iterations, pace.balance * self.unit, pace.spare_row, pace.reach * self.unit)
-            self.take(matrix, *first_order.improve(matrix, discount, flow, self.duals, stride))
+            descent, strides = Descent(matrix, flow, self.duals, stride), steering.strides if steering else 1
+            for _ in range(strides):
+                if steering:
+                    earlier, added = added, steering.of_strings(self.strings, flow[first_string:])
+                    descent.add_cost(first_string, added - earlier)
+                descent.advance()
+                flow = descent.values()
+            self.take(matrix, flow, descent.duals())
             self.is_exact, self.algorithm = False, "first-order"
-            self.work += ROUND_WORK + pace.iterations * matrix.size
-            reduced_cost = (matrix.reduced_costs(self.duals) - discount)[first_string:]
+            self.work += ROUND_WORK + strides * (pace.iterations + STRIDE_WORK) * matrix.size
+            reduced_cost = matrix.reduced_costs(self.duals)[first_string:] + added
             kept = worth_keeping(subproblem, self.strings, self.values, reduced_cost, pace.breadth)
             if kept is not None:
                 self.strings, self.values = self.strings[kept], self.values[kept]
@@ -163,7 +174,7 @@ class ColumnGeneration:
         lower, upper = flow.copy(), flow.copy()
         lower[columns], upper[columns] = matrix.lower[columns], matrix.upper[columns]
         held = replace(matrix, lower=lower, upper=upper)
-        flow, _ = first_order.improve(held, 0 * flow, flow, self.duals, Stride(4 * first_order.EPOCH, 0.3 * self.unit))
+        flow, _ = first_order.improve(held, flow, self.duals, Stride(4 * first_order.EPOCH, 0.3 * self.unit))
         self.take(matrix, flow, self.duals)
 
     def take(self, matrix: MasterMatrix, flow: Floats, duals: Floats) -> None:

@@ -34,43 +34,62 @@ class Stride:
     reach: float = math.inf  # the most that a leg's price may move
 
 
-def improve(
-    matrix: MasterMatrix, discount: Floats, values: Floats, duals: Floats, stride: Stride
-) -> tuple[Floats, Floats]:
-    """Move the values and the dual prices towards the optimum, with each column cheaper by its discount."""
-    values = np.minimum(np.maximum(values, matrix.lower), matrix.upper)
-    packed, place = pack(matrix.terms)
-    columns, rows = np.zeros((5, packed.columns), np.float32), np.zeros((4, len(duals) + 1), np.float32)
-    columns[:4, place] = matrix.reduced_costs(duals) - discount, matrix.lower - values, matrix.upper - values, values
-    by_term, is_limit = np.zeros(packed.terms, np.float32), matrix.ceiling == 0
-    by_term[: len(duals)] = matrix.residual(values)
-    into_rows(packed, by_term, rows[0], -1.0)
+def improve(matrix: MasterMatrix, values: Floats, duals: Floats, stride: Stride) -> tuple[Floats, Floats]:
+    """Move the values and the dual prices towards the optimum."""
+    descent = Descent(matrix, values, duals, stride)
+    descent.advance()
+    return descent.values(), descent.duals()
 
-    # The penalties bound a node's price apart from what aircraft time adds to it.
-    by_column(packed, (duals * is_limit).astype(np.float32), by_term, columns[4])
-    own, mix = duals - by_term[: len(duals)] * ~is_limit, np.zeros(len(duals), np.float32)
-    columns[4] = 0
-    if stride.spare_row:
-        mix[:] = matrix.spare_time
-        _fit_spare_row(packed, mix, is_limit, columns[3], columns[4])
-        # It takes over the part of the aircraft prices that all fleets share.
-        counts = np.flatnonzero(is_limit & (mix > 0))
-        lowest = matrix.floor[counts].min(initial=0) / mix[counts].max(initial=1e-9)
-        shared = max((duals[counts] / mix[counts]).max(initial=lowest), lowest)
-        own -= shared * mix.astype(np.float64)
-        rows[:3, -1] = (mix * rows[0, :-1]).sum(), lowest - shared, -shared
-    rows[1, :-1], rows[2, :-1] = matrix.floor - own, matrix.ceiling - own
-    if stride.reach < math.inf:
-        legs = rows[1:3, : packed.first_node]
-        legs.clip(-stride.reach, stride.reach, out=legs)
 
-    epochs = max(1, stride.iterations // EPOCH)
-    for _ in range(epochs):
-        _epoch(packed, columns, rows, stride.iterations // epochs, stride.balance)
-    # What is left of the room below a value is exactly 0 where the value has reached its bound.
-    values = matrix.lower + np.maximum(-columns[1, place], 0)
-    by_column(packed, rows[3, :-1] + rows[3, -1] * mix, by_term, columns[0])
-    return values, duals + by_term[: len(duals)]
+class Descent:
+    """The method under way on one matrix. Costs may change between its strides."""
+
+    def __init__(self, matrix: MasterMatrix, values: Floats, duals: Floats, stride: Stride) -> None:
+        values = np.minimum(np.maximum(values, matrix.lower), matrix.upper)
+        packed, place = pack(matrix.terms)
+        columns, rows = np.zeros((5, packed.columns), np.float32), np.zeros((4, len(duals) + 1), np.float32)
+        columns[:4, place] = matrix.reduced_costs(duals), matrix.lower - values, matrix.upper - values, values
+        by_term, is_limit = np.zeros(packed.terms, np.float32), matrix.ceiling == 0
+        by_term[: len(duals)] = matrix.residual(values)
+        into_rows(packed, by_term, rows[0], -1.0)
+
+        # The penalties bound a node's price apart from what aircraft time adds to it.
+        by_column(packed, (duals * is_limit).astype(np.float32), by_term, columns[4])
+        own, mix = duals - by_term[: len(duals)] * ~is_limit, np.zeros(len(duals), np.float32)
+        columns[4] = 0
+        if stride.spare_row:
+            mix[:] = matrix.spare_time
+            _fit_spare_row(packed, mix, is_limit, columns[3], columns[4])
+            # It takes over the part of the aircraft prices that all fleets share.
+            counts = np.flatnonzero(is_limit & (mix > 0))
+            lowest = matrix.floor[counts].min(initial=0) / mix[counts].max(initial=1e-9)
+            shared = max((duals[counts] / mix[counts]).max(initial=lowest), lowest)
+            own -= shared * mix.astype(np.float64)
+            rows[:3, -1] = (mix * rows[0, :-1]).sum(), lowest - shared, -shared
+        rows[1, :-1], rows[2, :-1] = matrix.floor - own, matrix.ceiling - own
+        if stride.reach < math.inf:
+            legs = rows[1:3, : packed.first_node]
+            legs.clip(-stride.reach, stride.reach, out=legs)
+        self._packed, self._place, self._columns, self._rows, self._mix = packed, place, columns, rows, mix
+        self._lower, self._first_duals, self._stride = matrix.lower, duals, stride
+
+    def advance(self) -> None:
+        stride, epochs = self._stride, max(1, self._stride.iterations // EPOCH)
+        for _ in range(epochs):
+            _epoch(self._packed, self._columns, self._rows, stride.iterations // epochs, stride.balance)
+
+    def add_cost(self, first_column: int, cost: Floats) -> None:
+        self._columns[0, self._place[first_column:]] += cost
+
+    def values(self) -> Floats:
+        # What is left of the room below a value is exactly 0 where the value has reached its bound.
+        return self._lower + np.maximum(-self._columns[1, self._place], 0)
+
+    def duals(self) -> Floats:
+        packed, change = self._packed, self._rows[3]
+        by_term = np.zeros(packed.terms, np.float32)
+        by_column(packed, change[:-1] + change[-1] * self._mix, by_term, np.zeros(packed.columns, np.float32))
+        return self._first_duals + by_term[: len(self._first_duals)]
 
 
 @compiled

@@ -25,12 +25,16 @@ class Priced:
     work: int
 
 
-def price(subproblem: Subproblem, duals: Floats, exactly: bool = True, carried: float = 1.0) -> Priced:
+def price(
+    subproblem: Subproblem, duals: Floats, exactly: bool = True, carried: float = 1.0, surcharge: Floats | None = None
+) -> Priced:
     """Price at any dual prices, however rough. If not asked to be exact it is quick, and may prove nothing.
 
     The bound is that of feasible prices nearby: where a string has a negative reduced cost, the price of its last leg
     is lowered by as much. Strings that go on from that leg are told of the `carried` share of that, so that one
     cheap stretch is not paid for again by every later leg, and the strings found do not all crowd onto it.
+
+    A `surcharge` is [fleet, leg], and is added to the costs. Nothing is then proven.
     """
     prepared, time_lines, limits = subproblem.prepared, subproblem.time_lines, subproblem.decisions.limits
     duals = duals.copy()
@@ -44,7 +48,9 @@ def price(subproblem: Subproblem, duals: Floats, exactly: bool = True, carried: 
     flown, checked = measure_price[: 2 * subproblem.permitted.size].reshape(2, *subproblem.permitted.shape)
     cover = np.zeros(len(subproblem.cover_row))
     cover[subproblem.open_legs] = duals[subproblem.cover_rows]
-    prices = Prices(flown, checked, cover, duals[subproblem.node_rows], aircraft_price)
+    prices = Prices(
+        flown if surcharge is None else flown + surcharge, checked, cover, duals[subproblem.node_rows], aircraft_price
+    )
     arguments = (
         prepared.two_weeks,
         subproblem.permitted,
@@ -66,7 +72,7 @@ def price(subproblem: Subproblem, duals: Floats, exactly: bool = True, carried: 
     np.minimum.at(gain, strings.last, reduced_cost)
     bound = subproblem.constant + float((duals * subproblem.rhs).sum() + gain.sum()) + idle_gain
     bound += _side_gain(subproblem, measure_price, cover + gain)
-    return Priced(strings, reduced_cost, bound if exact else -math.inf, bound, work)
+    return Priced(strings, reduced_cost, bound if exact and surcharge is None else -math.inf, bound, work)
 
 
 def _side_gain(subproblem: Subproblem, measure_price: Floats, cover: Floats) -> float:

@@ -21,11 +21,15 @@ class Branch:
     measures: Ints | None = None  # of a sum
 
 
-def branches(lp: ColumnGeneration, tolerance: float, most: int) -> list[Branch]:
-    """The most fractional few of each kind, in order of kind. None at all means that the strings are whole."""
+def branches(lp: ColumnGeneration, tolerance: float, most: int, *, at_hubs: bool) -> list[Branch]:
+    """The most fractional few of each kind, in order of kind. None at all means that the strings are whole.
+
+    `at_hubs` adds a fleet's arrivals at a busy station. In a small network, half a round trip that a branch on one leg
+    only moves to another day has then nowhere to go.
+    """
     amounts = lp.amounts()
     found = [*aircraft_branches(lp, amounts, tolerance), *_choices(lp, amounts, tolerance, most)]
-    found += _fleeting(lp, amounts, tolerance, most)
+    found += _fleeting(lp, amounts, tolerance, most, at_hubs)
     return found or list(_routing(lp, amounts, tolerance, most))
 
 
@@ -57,7 +61,7 @@ def _choices(lp: ColumnGeneration, amounts: Floats, tolerance: float, most: int)
         yield Branch("choice", values[variable], partial(decisions.with_choice, variable))
 
 
-def _fleeting(lp: ColumnGeneration, amounts: Floats, tolerance: float, most: int) -> Iterator[Branch]:
+def _fleeting(lp: ColumnGeneration, amounts: Floats, tolerance: float, most: int, at_hubs: bool) -> Iterator[Branch]:
     prepared, decisions = lp.subproblem.prepared, lp.subproblem.decisions
     problem, measures = prepared.problem, prepared.measures
     flown, regret = amounts[measures.flown], prepared.cost[measures.flown]
@@ -67,7 +71,8 @@ def _fleeting(lp: ColumnGeneration, amounts: Floats, tolerance: float, most: int
     arrivals = np.array([np.bincount(problem.destination, row, problem.station_count) for row in flown], np.float64)
     staked = np.array([np.bincount(problem.destination, row, problem.station_count) for row in flown * stake])
     weight = staked / arrivals.clip(min=1e-9) / np.sqrt(1 + arrivals)
-    for fleet, station in _most_fractional(arrivals, weight, tolerance, most):
+    busiest = _most_fractional(arrivals, arrivals, tolerance, 1) if at_hubs else []
+    for fleet, station in dict.fromkeys(busiest + _most_fractional(arrivals, weight, tolerance, most)):
         legs = measures.flown[fleet, problem.destination == station]
         yield from _sum_branch(decisions, "arrivals", legs, arrivals[fleet, station])
     for fleet, leg in _most_fractional(

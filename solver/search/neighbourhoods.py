@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator as Random
 
-from ..lp.column_generation import ColumnGeneration
+from ..lp.column_generation import ColumnGeneration, Steering
 from ..model.plan import Plan
 from ..model.problem import NONE, WEEK, Flags, Floats, Problem
 
@@ -78,8 +78,9 @@ def dropped_by_the_lp(around: Surroundings) -> Floats:
     spread = random.exponential(1, len(strings)) if random.random() < 0.5 else 2 * distance
     reward = REWARD * random.uniform(0.5, 1.5) * (around.reduced_costs().mean() + 0.01 * around.root.unit) * spread
     lp = around.root.halfway_to(strings)
+    steering = Steering(lambda columns, _: -np.append(reward, 0)[columns.places_in(strings)])
     for _ in range(LP_ROUNDS):
-        lp.rough_round(rewards=(strings, reward))
+        lp.rough_round(steering=steering)
     around.work += lp.collect_work()
     return np.append(lp.values, 0)[strings.places_in(lp.strings)] + 0.01 * distance
 

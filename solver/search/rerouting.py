@@ -43,6 +43,16 @@ def routed(prepared: PreparedProblem, fleeting: Ints, seed: int) -> tuple[Plan, 
     return Plan.of(prepared, strings), COLD_EFFORT * MOVE_WORK * len(fleeting) // 2
 
 
+def routed_like(lp: ColumnGeneration, seed: int) -> tuple[Plan, int]:
+    """As `routed`, for an LP whose fleeting is whole, and from the connections of its most flown strings."""
+    prepared = lp.subproblem.prepared
+    flown, legs = lp.amounts()[prepared.measures.flown], prepared.problem.leg_count
+    fleeting = np.where(flown.sum(axis=0) > 0.5, flown.argmax(axis=0), NONE)
+    hint = lp.subproblem.fixed + lp.strings[lp.strings.spread(np.argsort(-lp.values), legs, 1)]
+    strings = route_quickly(prepared.problem, fleeting, seed, EFFORT, hint).strings
+    return Plan.of(prepared, strings), EFFORT * MOVE_WORK * legs
+
+
 def rerouted(prepared: PreparedProblem, draft: Plan, seed: int) -> tuple[Plan | None, int]:
     """A plan with the draft's fleeting and its open legs all on one fleet, if one is found; and the work."""
     problem, work = prepared.problem, 0

@@ -4,6 +4,7 @@ import heapq
 import math
 from collections.abc import Generator, Iterator
 from dataclasses import dataclass, field, replace
+from functools import partial
 from itertools import count
 
 from ..lp.column_choice import NEGLIGIBLE
@@ -94,14 +95,14 @@ class Tree:
 
     def _expand(self, node: Node, children: list[ColumnGeneration]) -> Iterator[None]:
         parent = node.lp(self.prepared)
-        most = SMALL_CANDIDATES if self.is_small else CANDIDATES
-        candidates = [] if parent.is_exact else branches(parent, ROUGHLY_WHOLE, most)
+        split = partial(branches, most=SMALL_CANDIDATES if self.is_small else CANDIDATES, at_hubs=self.is_small)
+        candidates = [] if parent.is_exact else split(parent, ROUGHLY_WHOLE)
         if not candidates:
             if not parent.is_exact:
                 yield from self._solve(parent, exact=True)
             if self.deadline.passed:
                 return
-            candidates = branches(parent, 10 * NEGLIGIBLE, most) if parent.bound < self._cutoff else []
+            candidates = split(parent, 10 * NEGLIGIBLE) if parent.bound < self._cutoff else []
         if not candidates:
             if parent.bound < self._cutoff:
                 self.scoreboard.offer(Plan.of(self.prepared, parent.strings[parent.values > 0.5]), "tree")

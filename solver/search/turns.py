@@ -17,7 +17,6 @@ from .tree import Tree
 
 TURN = 100_000_000  # work between two meetings of the threads: a fraction of a second
 SMALL_TREE_TURNS = 6  # of which the improvers get one
-POLISHING = 0.2  # turns for each leg, at most, once the gap is reached with itineraries
 MEMORY = 0.97  # how much of its record of closing the gap an activity keeps from one turn to the next
 
 Starts = Sequence[tuple[Plan, str]]
@@ -58,9 +57,8 @@ class _Search:
         self.tree = Tree(self.root, deadline, options.node_limit)
         self.proving = Activity(self.tree.steps(), self.tree.scoreboard)
         self.improving: list[Activity] = []
-        self.headway = Headway.for_case(root.subproblem.prepared.problem.leg_count, options.patience)
-        self.turn = self.turn_of_plan = 0
-        self.turn_at_gap = math.inf
+        self.headway = Headway.for_case(root.subproblem.prepared.problem, options.patience)
+        self.turn = 0
         self.tree_credit = self.tree_gain = self.plan_gain = 0.0
 
     @property
@@ -78,15 +76,15 @@ class _Search:
             source = source if self.cost == latest.incumbent else self.shared.source
             self.trace.append(Milestone(self.deadline.elapsed, self.cost, self.bound, source, self.tree.nodes))
         if self.cost is not None:
-            self.headway.note(self.cost, self.bound)
+            self.headway.note(self.cost, self.bound, is_good_enough=self.cost <= self._good_enough())
 
     def stop_reason(self) -> str | None:
         options, has_plan = self.options, self.cost is not None
         if not self.tree.open:
             return "exhausted"
         if self.cost is not None and self.cost <= self._good_enough():
-            self.turn_at_gap = min(self.turn_at_gap, self.turn)
-            return None if self._is_worth_polishing() else "gap"
+            is_over = self.deadline.passed or self.tree.at_node_limit or within(OPTIMALITY, self.cost, self.bound)
+            return "gap" if is_over or not self.headway.is_worth_polishing else None
         if self.deadline.passed:
             return "time_limit"
         # The node limit ends the proof. The dives still get their chance at a first plan.
@@ -102,27 +100,17 @@ class _Search:
             options.good_enough, bound + options.absolute_gap, dearest_within(max(options.gap, OPTIMALITY), bound)
         )
 
-    def _is_worth_polishing(self) -> bool:
-        """What itineraries gain over a plan by legs is less than a usual gap, so stopping at once could lose it all."""
-        if self.root.subproblem.prepared.problem.forecast is None or self.deadline.passed or self.cost is None:
-            return False
-        if within(OPTIMALITY, self.cost, self.bound) or self.tree.at_node_limit:
-            return False
-        window = POLISHING * self.root.subproblem.prepared.problem.leg_count
-        return self.turn - self.turn_at_gap < window and self.turn - self.turn_of_plan < window / 3
-
     def take_turn(self) -> None:
         self.turn += 1
         activities = self._next_activities()
         cost, bound, good_enough = self.cost, self.bound, self._good_enough()
-        good_enough = -math.inf if self.turn_at_gap < math.inf else good_enough
+        good_enough = -math.inf if self.headway.turns_past_gap else good_enough
         for activity in activities:
             activity.scoreboard.best = self.shared.best
         list(self.pool.map(lambda activity: activity.take_turn(TURN, good_enough, self.deadline), activities))
         for activity in activities:
             if activity.scoreboard.best is not None:
                 self.shared.offer(activity.scoreboard.best, activity.scoreboard.source)
-        self.turn_of_plan = self.turn_of_plan if self.cost == cost else self.turn
         if self.proving in activities:
             self.tree_gain += (1 - MEMORY) * (min(self.bound - bound, abs(bound)) - self.tree_gain)
         improvers = len(activities) - (self.proving in activities)
@@ -139,7 +127,7 @@ class _Search:
             rounded = round_aircraft(self.root, self.deadline, self.pool.map, priced=not self.options.absolute_gap)
             improvers = [Improver(self.root, rounded, (self.options.seed, n)) for n in range(self.options.threads)]
             self.improving = [
-                Activity(improver.steps(self.draft, fleeting_first=number == 0), improver.scoreboard)
+                Activity(improver.steps(self.draft, hurried=number == 0), improver.scoreboard)
                 for number, improver in enumerate(improvers)
             ]
         if self.tree.is_small:

@@ -2,6 +2,7 @@
 
 import numpy as np
 import polars as pl
+import pyarrow as pa
 
 from ...schemas.ingest import Fleets, Legs, Stations
 from ...schemas.lp import Columns, Duals, LpResult
@@ -32,7 +33,8 @@ def read_time_lines(read: Read) -> TimeLines:
 
 
 def strings_columns(read: Read, strings: Strings) -> dict[str, object]:
-    return {"fleet": read(Fleets)["fleet"].gather(strings.fleet), "legs": [legs for _, legs in strings]}
+    legs = pl.Series(pa.LargeListArray.from_arrays(strings.start, strings.legs))
+    return {"fleet": read(Fleets)["fleet"].gather(strings.fleet), "legs": legs}
 
 
 def columns_table(read: Read, problem: Problem, solution: LpSolution) -> pl.DataFrame:

@@ -1,6 +1,8 @@
 """Whether today's fleeting can itself be flown, in a planner's words."""
 
+from collections.abc import Callable
 from dataclasses import asdict, dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -54,9 +56,12 @@ class Today:
         scheduled = ~read(Legs).sort("leg")["ferry"].to_numpy()
         return cls(read, None if (problem.current_fleet[scheduled] == NONE).any() else problem, digest)
 
+    def routing(self, options: SearchOptions) -> Callable[[Deadline], FleetingVerdict] | None:
+        return self.problem and partial(route_fleeting, self.problem, self.problem.current_fleet, options)
+
     def judged(self, options: SearchOptions, deadline: Deadline) -> Tables:
-        problem = self.problem
-        return self.tables(problem and route_fleeting(problem, problem.current_fleet, options, deadline))
+        route = self.routing(options)
+        return self.tables(route and route(deadline))
 
     def tables(self, verdict: FleetingVerdict | None) -> Tables:
         """The `CurrentFleeting` and `CurrentStrings` tables."""

@@ -10,7 +10,7 @@ from pandera.errors import SchemaErrors
 
 from ...schemas.errors import LonghaulError
 from ...schemas.manifest import Manifest, StageName
-from ..stage import Stage, StageOutput
+from ..stage import HeadStart, Stage, StageOutput
 from .code_version import code_version, library_versions
 from .context import RunContext
 from .freshness import Conditions, stage_state
@@ -21,22 +21,29 @@ from .run_folder import MANIFEST, RunFolder, digest_of, schema_failure, table_pa
 SOLVER_STAGES = ("network", "lp", "ip")
 
 
+def loaded_stage(name: StageName, observer: Observer) -> Stage:
+    """A reused stage's libraries are never loaded. Loading is no part of a stage's time, or of the time limit."""
+    stage: Stage = import_module(f"..{name}", __package__).STAGE
+    if name in SOLVER_STAGES:
+        from ...solver import load_kernels
+
+        load_kernels(observer.noted)
+    return stage
+
+
 def compute_stage(
     name: StageName,
     reasons: tuple[str, ...],
     now: Conditions,
     draft: Path,
     warm_start: RunFolder | None,
+    head_start: HeadStart | None,
     observer: Observer,
 ) -> RunContext:
-    stage: Stage = import_module(f"..{name}", __package__).STAGE  # a reused stage's libraries are never loaded
-    if name in SOLVER_STAGES:
-        from ...solver import load_kernels
-
-        load_kernels(observer.noted)  # before the clock starts: it is no part of a stage or of the time limit
+    stage = loaded_stage(name, observer)
     observer.started(name, reasons)
     started, clock = datetime.now(UTC), time.perf_counter()
-    context = RunContext(stage, now, warm_start, observer.progressed)
+    context = RunContext(stage, now, warm_start, observer.progressed, head_start)
     output = stage.compute(context)
     files = _files_of(name, output, now.run)
     (draft / name).mkdir()

@@ -1,12 +1,13 @@
 """Running the stages of a request in order, skipping those whose stored result is still good."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 
 from ...schemas.manifest import STAGE_NAMES, StageName
+from ..stage import HeadStart
 from .adoption import adopt_case
 from .freshness import Conditions, run_states, stage_state
-from .making import compute_stage, copy_stage
+from .making import compute_stage, copy_stage, loaded_stage
 from .observer import Observer
 from .outcome import raise_without_plan
 from .request import RunRequest
@@ -34,7 +35,9 @@ def session(request: RunRequest) -> Iterator["Runner"]:
         # A run may start warm from itself: from a copy, as its tables are replaced before they are needed.
         from_itself = request.warm_start is not None and request.warm_start.samefile(run.path)
         with snapshot(run, wanted=from_itself) as copy:
-            yield Runner(request, run, copy or (request.warm_start and RunFolder(request.warm_start)))
+            warm_start = copy or (request.warm_start and RunFolder(request.warm_start))
+            with closing(Runner(request, run, warm_start)) as runner:
+                yield runner
         raise_without_plan(run, request.to_stage)
 
 
@@ -45,6 +48,7 @@ class Runner:
         self.run, self._request, self._warm_start = run, request, warm_start
         self._other = request.reuse and RunFolder(request.reuse)
         self._seconds_spent = 0.0
+        self._head_start: HeadStart | None = None
 
     def run_stage(self, stage: StageName, observer: Observer) -> None:
         """Bring one stage up to date, given that those before it are."""
@@ -57,7 +61,8 @@ class Runner:
             context = None
             if not reused:
                 reasons = state.reasons or (("asked for",) if state.state == "fresh" else ())
-                context = compute_stage(stage, reasons, now, folder, self._warm_start, observer)
+                head_start = self._hand_over_head_start(stage, now, observer)
+                context = compute_stage(stage, reasons, now, folder, self._warm_start, head_start, observer)
             changed = any(folder.iterdir())
         manifest = self.run.manifest(stage)
         if context is not None and not manifest.cut_short:
@@ -68,6 +73,16 @@ class Runner:
         if changed:
             self._mark_later_stages(stage)
         observer.finished(manifest, reused)
+
+    def close(self) -> None:
+        if self._head_start is not None:
+            self._head_start.close()
+
+    def _hand_over_head_start(self, stage: StageName, now: Conditions, observer: Observer) -> HeadStart | None:
+        """That of ip begins with lp, which leaves a core idle. A warm start may bring the same work ready made."""
+        if stage == "lp" and "ip" in self._request.stages and self._warm_start is None and self._head_start is None:
+            self._head_start = loaded_stage("ip", observer).start_ahead(self.run.read_stored, now.settings)
+        return self._head_start if stage == "ip" else None
 
     def _conditions(self) -> Conditions:
         record, settings = self.run.record, self.run.settings

@@ -26,7 +26,7 @@ def test_it_reaches_the_optimum_that_highs_finds(name, spare_row):
     exact = HighsLp(matrix.written_out(), unit, "simplex", Deadline()).solve().objective
     values, duals = np.zeros(len(matrix.cost)), np.zeros(len(matrix.rhs))
     for _ in range(5):
-        values, duals = improve(matrix, 0 * values, values, duals, Stride(40 * EPOCH, 5 * unit, spare_row))
+        values, duals = improve(matrix, values, duals, Stride(40 * EPOCH, 5 * unit, spare_row))
     assert matrix.cost @ values + duals @ matrix.residual(values) == pytest.approx(exact, abs=1e-3 * unit)
     assert (matrix.lower <= values).all()
 

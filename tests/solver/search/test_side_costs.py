@@ -1,3 +1,5 @@
+from types import SimpleNamespace
+
 import numpy as np
 import polars as pl
 import pytest
@@ -53,7 +55,7 @@ def test_a_very_high_penalty_gets_one_fleet_for_each_flight():
 
 
 def turns_until_stalled(gap_after, patience=1):
-    headway = Headway.for_case(1000, patience)
+    headway = Headway.for_case(SimpleNamespace(leg_count=1000, forecast=None), patience)
     for turn in range(1, 20_000):
         headway.note(1 + gap_after(turn), 1)
         if headway.has_stalled:

@@ -1,0 +1,184 @@
+"""The ways to make one plan: from the root, from a draft, or from another plan of which some strings are freed."""
+
+import math
+from collections.abc import Generator, Iterator
+from dataclasses import dataclass
+from itertools import islice
+
+import numpy as np
+
+from ..lp.column_choice import NEGLIGIBLE
+from ..lp.column_generation import ROUND_WORK, SETTLING, ColumnGeneration, Pace
+from ..lp.convergence import Goal, rounds_towards
+from ..model.plan import Plan
+from ..model.problem import Floats
+from ..model.subproblem import Subproblem
+from ..runtime.deadline import Deadline
+from .activity import Scoreboard
+from .choices import has_firm_choices, with_implied_choices
+from .coaxing import Coaxing, held_to_whole_legs
+from .dive import Dive
+from .neighbourhoods import Kind, Surroundings, choose, dropped_by_the_lp, kinds_for
+from .rerouting import leg_model_near, rerouted, routed, routed_like
+
+# Sums of money are in units of `PreparedProblem.unit`.
+FIRST_PENALTY, LAST_PENALTY = 30, 1000
+DIVED_SIZE, COAXED_SIZE = 500, 800  # legs freed, at first
+GROWTH, SHRINKAGE = 1.25, 0.97
+ROUNDS_BEFORE_DIVING, ROUNDS_BEFORE_COAXING = 6, 2
+FLEETING_ROUNDS = 600  # for a fleeting without maintenance, before that way is given up
+CAREFUL_SHARE = 0.5  # of the dives that repair a draft
+REPAIRS = 12  # failed in a row, before a draft is given up
+
+REPAIR_PACE = Pace(balance=1.0, spare_row=True)
+
+Attempt = Generator[None, None, Plan | None]  # it gives a plan, a draft, or nothing
+
+
+@dataclass
+class Move:
+    """A kind of neighbourhood, and the way in which it is made whole again. Each finds its own size."""
+
+    kind: Kind
+    is_coaxed: bool
+    size: float
+
+
+class Attempts:
+    """Each tells the scoreboard of its work, and of any plan that it comes upon."""
+
+    def __init__(self, root: ColumnGeneration, rounded_root: ColumnGeneration, seed: tuple[int, ...]) -> None:
+        self.root, self.rounded_root, self.prepared = root, rounded_root, root.subproblem.prepared
+        self.random = np.random.default_rng(seed)
+        self.scoreboard = Scoreboard()
+        self.legs, self.unit = self.prepared.problem.leg_count, root.unit
+        self.has_failed = False  # to repair a draft
+        self.trouble = np.zeros(self.legs)
+        kinds = kinds_for(self.prepared.problem)
+        self.dived = {kind: Move(kind, False, min(DIVED_SIZE, self.legs / 2)) for kind in kinds}
+        self.coaxed = {kind: Move(kind, True, min(COAXED_SIZE, 0.7 * self.legs)) for kind in kinds}
+        self.penalty = max(FIRST_PENALTY * self.unit + self.prepared.sides.dearest_step, root.penalty)
+
+    def by_diving(self, root: ColumnGeneration) -> Attempt:
+        self.trouble /= 2
+        return self._dive(self._from(root), math.inf, self.trouble if self.has_failed else None)
+
+    def by_coaxing(self) -> Attempt:
+        return self._coax(self._from(self.rounded_root), math.inf)
+
+    def by_fleeting(self) -> Attempt:
+        legs = leg_model_near(self.rounded_root)
+        goal = Goal(0.02 * self.legs * self.unit, legs.subproblem.prepared.ceiling, Deadline(), 40)
+        for advanced in islice(rounds_towards(legs, goal), 80):
+            self.scoreboard.work += advanced.collect_work()
+            yield
+        inner = Attempts(legs, legs, (self._seed(),))
+        for _ in islice(inner.and_repair(inner.by_diving(legs)), FLEETING_ROUNDS):
+            self.scoreboard.work, inner.scoreboard.work = self.scoreboard.work + inner.scoreboard.work, 0
+            yield
+        if inner.scoreboard.best is None:
+            return None
+        draft, work = routed(self.prepared, inner.scoreboard.best.strings.fleeting(self.legs), self._seed())
+        self.scoreboard.work += work
+        self.scoreboard.offer(draft, "fleeting")
+        yield
+        return draft if draft.open_legs < self.legs / 8 else None
+
+    def and_repair(self, attempt: Attempt) -> Iterator[None]:
+        if draft := (yield from attempt):
+            yield from self.repair(draft)
+
+    def repair(self, draft: Plan) -> Iterator[None]:
+        failures, tried, moves = 0, None, list(self.dived.values())
+        while draft.faults and len(draft.strings) and failures < REPAIRS:
+            if (known := self.scoreboard.best) and known.cost < draft.cost + FIRST_PENALTY * self.unit:
+                return
+            if tried is None or draft.faults < tried.faults:
+                tried, (plan, work) = draft, rerouted(self.prepared, draft, self._seed())
+                self.scoreboard.work += work
+                if plan is not None:
+                    self.scoreboard.offer(plan, "rerouting")
+                    return
+            by_the_lp = self.random.random() < 0.5
+            move = self.dived[dropped_by_the_lp] if by_the_lp else moves[self.random.integers(len(moves))]
+            found = yield from self.near(draft, move, self._merit(draft))
+            failures = 0 if found is not None and found.faults < draft.faults else failures + 1
+            draft = found or draft
+        if draft.faults:
+            self.has_failed = True
+            self.penalty = max(
+                self.penalty, min(2 * self.penalty, LAST_PENALTY * self.unit + 8 * self.prepared.sides.dearest_step)
+            )
+
+    def near(self, plan: Plan, move: Move, worst: float) -> Attempt:
+        """It gives nothing whose merit is worse than this."""
+        fits = self._keeps_rounding(plan)
+        root = self.rounded_root if (fits or plan.faults) and self.random.random() < 0.8 else self.root
+        around = Surroundings(plan, root, self.random)
+        freed = choose(move.kind, around, move.size)
+        self.scoreboard.work += around.work
+        subproblem = Subproblem(self.prepared, root.subproblem.decisions, plan.strings[~freed])
+        lp = with_implied_choices(root.moved_to(subproblem)).halfway_to(plan.strings[freed])
+        lp.penalty = self.penalty
+        for _ in range(ROUNDS_BEFORE_COAXING if move.is_coaxed else ROUNDS_BEFORE_DIVING):
+            lp.rough_round(REPAIR_PACE if plan.faults else SETTLING)
+            self.scoreboard.work += lp.collect_work()
+            yield
+        cutoff, careful = worst + 0.3 * self.unit, plan.faults and self.random.random() < CAREFUL_SHARE
+        found = yield from (
+            self._coax(lp, cutoff) if move.is_coaxed else self._dive(lp, cutoff, self.trouble if careful else None)
+        )
+
+        # Too large a neighbourhood is lost on the way, and too small a one gives the same plan back.
+        if found is None or self._merit(found) > worst + NEGLIGIBLE * self.unit:
+            move.size = max(move.size * SHRINKAGE, min(50, self.legs / 3))
+            return None
+        if self._merit(found) > self._merit(plan) - 0.01 * self.unit:
+            move.size = min(move.size * GROWTH, self.legs)
+        return found
+
+    def _from(self, root: ColumnGeneration) -> ColumnGeneration:
+        start = root.copy()
+        start.penalty = self.penalty
+        return start
+
+    def _keeps_rounding(self, plan: Plan) -> bool:
+        added = self.rounded_root.subproblem.decisions.limits.parts[len(self.root.subproblem.decisions.limits.parts) :]
+        return all(rows.coefficient @ plan.amounts[rows.measure] <= rows.ceiling[0] for rows in added)
+
+    def _dive(self, start: ColumnGeneration, cutoff: float, trouble: Floats | None = None) -> Attempt:
+        by_chance = self.prepared.sides.stake.any() and math.isfinite(cutoff) and self.random.random() < 0.3
+        choices_first = has_firm_choices(self.prepared) or bool(by_chance)
+        dive = Dive(start, self.random, cutoff, choices_first=choices_first, trouble=trouble)
+        for work in dive.steps():
+            self.scoreboard.work += work
+            yield
+        if dive.outcome is not None:
+            self.scoreboard.offer(dive.outcome, "neighbourhood" if math.isfinite(cutoff) else "dive")
+        self.scoreboard.work += ROUND_WORK
+        yield
+        return dive.outcome
+
+    def _coax(self, start: ColumnGeneration, cutoff: float) -> Attempt:
+        """A whole fleeting is routed by the router, or else by a dive. A dive also finishes one that is still split."""
+        coaxing = Coaxing(start, self.random, cutoff)
+        for work in coaxing.rounds():
+            self.scoreboard.work += work
+            yield
+        if coaxing.is_lost:
+            return None
+        if coaxing.is_whole:
+            plan, work = routed_like(coaxing.lp, self._seed())
+            self.scoreboard.work += work
+            self.scoreboard.offer(plan, "neighbourhood" if math.isfinite(cutoff) else "coaxing")
+            yield
+            found = (yield from self._dive(held_to_whole_legs(coaxing.lp), cutoff)) if plan.faults else plan
+            if found is not None and not found.faults:
+                return found
+        return (yield from self._dive(coaxing.lp, cutoff))
+
+    def _seed(self) -> int:
+        return int(self.random.integers(2**31))
+
+    def _merit(self, plan: Plan) -> float:
+        return plan.cost + self.penalty * plan.faults
