@@ -150,7 +150,7 @@ class Easing:
         fleeting = problem.current_fleet if latest is None else latest.fleeting(problem.leg_count)
         if (fleeting[~problem.optional] == NONE).any():
             return False
-        strings, succeeded = route_quickly(problem, fleeting, self.options.seed, hint=latest)
+        strings, succeeded, _ = route_quickly(problem, fleeting, self.options.seed, hint=latest)
         if is_routed := bool(succeeded.all()) and is_a_plan(problem, strings):
             self._plans.append((steps, strings))
         return is_routed

@@ -168,7 +168,8 @@ class Attempts:
         if coaxing.is_lost:
             return None
         if coaxing.is_whole:
-            plan, work = routed_like(coaxing.lp, self._seed())
+            is_promising = coaxing.lp.objective < self.scoreboard.cutoff - 0.1 * self.unit
+            plan, work = routed_like(coaxing.lp, self._seed(), is_promising=is_promising)
             self.scoreboard.work += work
             self.scoreboard.offer(plan, "neighbourhood" if math.isfinite(cutoff) else "coaxing")
             yield

@@ -33,9 +33,12 @@ MOST_ROUNDS, NEIGHBOURHOOD_ROUNDS = 130, 50
 OVERSHOOT = 3  # in units: the cost swings by about this much on its way
 
 
-def has_split_legs(lp: ColumnGeneration) -> bool:
-    flown = lp.amounts()[lp.subproblem.prepared.measures.flown]
-    return bool((1 - np.maximum(flown.max(axis=0), 1 - flown.sum(axis=0))).clip(min=0).sum() >= WHOLE)
+def suits_coaxing(lp: ColumnGeneration) -> bool:
+    """Some legs must be split. Where consistency has a price, whole flights are, and rounding those does better."""
+    prepared = lp.subproblem.prepared
+    flown = lp.amounts()[prepared.measures.flown]
+    split = (1 - np.maximum(flown.max(axis=0), 1 - flown.sum(axis=0))).clip(min=0)
+    return bool(split.sum() >= WHOLE) and not prepared.sides.needs.size
 
 
 def held_to_whole_legs(lp: ColumnGeneration) -> ColumnGeneration:

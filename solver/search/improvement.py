@@ -8,7 +8,7 @@ from ..lp.column_choice import NEGLIGIBLE
 from ..lp.column_generation import ColumnGeneration
 from ..model.plan import Plan
 from .attempts import Attempt, Attempts
-from .coaxing import has_split_legs
+from .coaxing import suits_coaxing
 from .rerouting import has_long_strings
 
 POOR_PLAN = 0.05  # above the bound, in units for each leg: a first attempt would do better
@@ -17,6 +17,7 @@ LEGS_AT_FULL_TEMPERATURE = 1200  # in larger cases one neighbourhood holds only 
 MEMORY = 0.9  # how much of its record a move keeps from one use to the next
 # Neighbourhoods in a row that gain under a hundredth of the gap, before a plan is left: the best plan, and a rival.
 PATIENCE, RIVAL_PATIENCE = 10, 6
+PATIENCE_GROWTH = 1.3  # after each fresh start that gave no rival
 RIVAL = 1.5  # a fresh plan is worth improving at up to this many times the best one's gap
 
 
@@ -24,19 +25,23 @@ class Improver:
     def __init__(self, root: ColumnGeneration, rounded_root: ColumnGeneration, seed: tuple[int, ...]) -> None:
         self.attempts = attempts = Attempts(root, rounded_root, seed)
         self.scoreboard, self.random, self.bound = attempts.scoreboard, attempts.random, root.bound
-        self.is_long, self.is_split = has_long_strings(root), has_split_legs(rounded_root)
-        self.moves = [*attempts.dived.values(), *(attempts.coaxed.values() if self.is_split else ())]
+        self.is_long, self.may_coax = has_long_strings(root), suits_coaxing(rounded_root)
+        self.moves = [*attempts.dived.values(), *(attempts.coaxed.values() if self.may_coax else ())]
         self.gains = np.full(len(self.moves), attempts.unit)  # [move]
         self.scale = max(1, attempts.legs / LEGS_AT_FULL_TEMPERATURE) ** 2
 
     def steps(self, draft: Plan | None = None, *, hurried: bool = False) -> Iterator[None]:
         """A `hurried` one begins with the quickest way to some plan, and the others with the way to a good one."""
         yield from self._first_plan(draft, hurried)
+        patience = PATIENCE * self.scale
         while self.scoreboard.best is not None:
-            yield from self._wander(self.scoreboard.best, PATIENCE * self.scale)
+            yield from self._wander(self.scoreboard.best, patience)
             fresh, best = (yield from self._afresh()), self.scoreboard.best
             if fresh is not None and not fresh.faults and self._gap(fresh) < RIVAL * self._gap(best):
                 yield from self._wander(fresh, RIVAL_PATIENCE * self.scale)
+                patience = PATIENCE * self.scale
+            else:
+                patience *= PATIENCE_GROWTH
 
     def _first_plan(self, draft: Plan | None, hurried: bool) -> Iterator[None]:
         attempts = self.attempts
@@ -46,7 +51,7 @@ class Improver:
             return
         if hurried and self.is_long:
             yield from attempts.and_repair(attempts.by_fleeting())
-        elif hurried and self.is_split:
+        elif hurried and self.may_coax:
             yield from attempts.by_diving(attempts.rounded_root)
         yield from attempts.and_repair(self._afresh())
         while self.scoreboard.best is None:
@@ -60,7 +65,7 @@ class Improver:
             yield from attempts.and_repair(attempt)
 
     def _afresh(self) -> Attempt:
-        return self.attempts.by_coaxing() if self.is_split else self.attempts.by_diving(self.attempts.rounded_root)
+        return self.attempts.by_coaxing() if self.may_coax else self.attempts.by_diving(self.attempts.rounded_root)
 
     def _wander(self, best: Plan, patience: float) -> Iterator[None]:
         """Somewhat worse plans are accepted too: the best ones lie far apart, and a descent alone soon sticks."""

@@ -18,7 +18,8 @@ from ..routing.quick import route_quickly
 LONG_STRING = 6.5  # legs
 TRACE = 0.02  # of a leg
 EFFORT, COLD_EFFORT = 100, 600  # moves for each leg, with a draft's connections to start from and without
-MOVE_WORK = 300  # in terms of the master's matrix
+PROMISING_EFFORT = 1500  # for a fleeting that would give the best plan so far
+MOVE_WORK = 70  # in terms of the master's matrix
 FLEETS_TRIED = 2  # for the open legs
 
 
@@ -38,19 +39,19 @@ def leg_model_near(root: ColumnGeneration) -> ColumnGeneration:
 
 
 def routed(prepared: PreparedProblem, fleeting: Ints, seed: int) -> tuple[Plan, int]:
-    """A plan, or a draft of the strings that came out legal; and the most work that it can have taken."""
-    strings = route_quickly(prepared.problem, fleeting, seed, COLD_EFFORT).strings
-    return Plan.of(prepared, strings), COLD_EFFORT * MOVE_WORK * len(fleeting) // 2
+    """A plan, or a draft of the strings that came out legal; and the work."""
+    attempt = route_quickly(prepared.problem, fleeting, seed, COLD_EFFORT)
+    return Plan.of(prepared, attempt.strings), MOVE_WORK * attempt.moves
 
 
-def routed_like(lp: ColumnGeneration, seed: int) -> tuple[Plan, int]:
+def routed_like(lp: ColumnGeneration, seed: int, *, is_promising: bool) -> tuple[Plan, int]:
     """As `routed`, for an LP whose fleeting is whole, and from the connections of its most flown strings."""
     prepared = lp.subproblem.prepared
     flown, legs = lp.amounts()[prepared.measures.flown], prepared.problem.leg_count
     fleeting = np.where(flown.sum(axis=0) > 0.5, flown.argmax(axis=0), NONE)
     hint = lp.subproblem.fixed + lp.strings[lp.strings.spread(np.argsort(-lp.values), legs, 1)]
-    strings = route_quickly(prepared.problem, fleeting, seed, EFFORT, hint).strings
-    return Plan.of(prepared, strings), EFFORT * MOVE_WORK * legs
+    attempt = route_quickly(prepared.problem, fleeting, seed, PROMISING_EFFORT if is_promising else EFFORT, hint)
+    return Plan.of(prepared, attempt.strings), MOVE_WORK * attempt.moves
 
 
 def rerouted(prepared: PreparedProblem, draft: Plan, seed: int) -> tuple[Plan | None, int]:
@@ -64,7 +65,7 @@ def rerouted(prepared: PreparedProblem, draft: Plan, seed: int) -> tuple[Plan | 
             break
         whole = np.where(is_open, taker, fleeting)
         attempt = route_quickly(problem, whole, seed, EFFORT, draft.strings)
-        work += EFFORT * MOVE_WORK * int((whole == taker).sum())
+        work += MOVE_WORK * attempt.moves
         if attempt.succeeded.all() and not (plan := Plan.of(prepared, attempt.strings)).faults:
             return plan, work
     return None, work

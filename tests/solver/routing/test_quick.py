@@ -10,7 +10,7 @@ from routed_cases import RULES, judged, planted
 @pytest.mark.parametrize("seed", range(3))
 def test_a_fleeting_with_no_room_to_spare_is_routed(rule, seed):
     problem, _ = planted(seed, rule)
-    strings, succeeded = route_quickly(problem, problem.current_fleet, seed, effort=5000)
+    strings, succeeded, _ = route_quickly(problem, problem.current_fleet, seed, effort=5000)
     assert succeeded.all()
     assert not judged(problem, strings).faults
     assert (strings.fleeting(problem.leg_count) == problem.current_fleet).all()
@@ -19,11 +19,11 @@ def test_a_fleeting_with_no_room_to_spare_is_routed(rule, seed):
 @pytest.mark.parametrize("rule", RULES)
 def test_a_whole_hint_needs_no_moves_and_overlapping_ones_do_no_harm(rule):
     problem, plan = planted(5, rule, aircraft=8)
-    strings, succeeded = route_quickly(problem, problem.current_fleet, effort=0, hint=plan)
+    strings, succeeded, _ = route_quickly(problem, problem.current_fleet, effort=0, hint=plan)
     assert succeeded.all()
     assert not judged(problem, strings).faults
     other = route_quickly(problem, problem.current_fleet, seed=1).strings
-    strings, succeeded = route_quickly(
+    strings, succeeded, _ = route_quickly(
         problem, problem.current_fleet, effort=50, hint=plan[np.arange(0, len(plan), 2)] + other
     )
     assert succeeded.all() == (not judged(problem, strings).faults)
@@ -33,7 +33,7 @@ def test_a_whole_hint_needs_no_moves_and_overlapping_ones_do_no_harm(rule):
 def test_a_failure_still_gives_legal_strings_within_the_hangars(rule):
     problem, _ = planted(0, rule)
     problem = replace(problem, max_elapsed=problem.max_elapsed // np.array([2, 1]))
-    strings, succeeded = route_quickly(problem, problem.current_fleet)
+    strings, succeeded, _ = route_quickly(problem, problem.current_fleet)
     plan = judged(replace(problem, aircraft=10 * problem.aircraft), strings)
     assert not succeeded[0]
     assert 0 < plan.open_legs < problem.leg_count
@@ -55,7 +55,7 @@ def test_spare_aircraft_make_room_for_longer_checks():
     problem = replace(problem, check_minutes=problem.check_minutes + 1440)
     assert not route_quickly(problem, problem.current_fleet).succeeded.any()
     problem = replace(problem, aircraft=3 * problem.aircraft)
-    strings, succeeded = route_quickly(problem, problem.current_fleet)
+    strings, succeeded, _ = route_quickly(problem, problem.current_fleet)
     assert succeeded.all()
     assert not judged(problem, strings).faults
 

@@ -16,7 +16,7 @@ def test_the_verifier_accepts_the_rotations_and_the_times_of_their_checks(name):
         tables, settings = small_case(seed, **FEATURES[name])
         tables[Fleets] = tables[Fleets].with_columns(pl.col("aircraft") + 3)
         problem = build_problem(tables.__getitem__, settings)
-        strings, succeeded = route_quickly(problem, problem.current_fleet)
+        strings, succeeded, _ = route_quickly(problem, problem.current_fleet)
         if succeeded.all():
             plan = rotations_table(tables.__getitem__, problem, strings, settings)
             assert verify_plan(tables | {Rotations: plan}, settings).faults == ()
