@@ -63,8 +63,10 @@ class Attempts:
         self.trouble /= 2
         return self._dive(self._from(root), math.inf, self.trouble if self.has_failed else None)
 
-    def by_coaxing(self) -> Attempt:
-        return self._coax(self._from(self.rounded_root), math.inf)
+    def by_coaxing(self, guide: Plan | None = None) -> Attempt:
+        """From halfway to a guide, it tends to keep that plan's way through the tight spots, and is whole sooner."""
+        root = self.rounded_root if guide is None else self.rounded_root.halfway_to(guide.strings)
+        return self._coax(self._from(root), math.inf)
 
     def by_fleeting(self) -> Attempt:
         legs = leg_model_near(self.rounded_root)

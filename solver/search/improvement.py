@@ -48,6 +48,8 @@ class Improver:
         if draft is not None and draft.open_legs < attempts.legs / 4:
             yield from attempts.repair(draft)
         if (known := self.scoreboard.best) and self._gap(known) <= POOR_PLAN * attempts.legs * attempts.unit:
+            if self.may_coax:  # a plan for other costs, as a warm start's is, is a better guide than a start
+                yield from attempts.by_coaxing(known)
             return
         if hurried and self.is_long:
             yield from attempts.and_repair(attempts.by_fleeting())
@@ -65,7 +67,8 @@ class Improver:
             yield from attempts.and_repair(attempt)
 
     def _afresh(self) -> Attempt:
-        return self.attempts.by_coaxing() if self.may_coax else self.attempts.by_diving(self.attempts.rounded_root)
+        attempts = self.attempts
+        return attempts.by_coaxing() if self.may_coax else attempts.by_diving(attempts.rounded_root)
 
     def _wander(self, best: Plan, patience: float) -> Iterator[None]:
         """Somewhat worse plans are accepted too: the best ones lie far apart, and a descent alone soon sticks."""
