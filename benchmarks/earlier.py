@@ -7,7 +7,9 @@ solver's seeds. A run that ends short of its gap counts for the time that it too
 """
 
 import argparse
+import compileall
 import io
+import re
 import subprocess
 import tempfile
 import zipfile
@@ -41,6 +43,7 @@ def main(argv: list[str] | None = None) -> None:
         gaps = [read_settings(case, settings).solver.gap for case, settings in cases]
         then = Bench(now.folder / "earlier", copy_of(arguments.commit, Path(scratch)))
         then.warm_up()
+        compile_bytecode(CHECKOUT)
         print_preamble(parser.prog)
         print_header("Case", "Gap", arguments.commit, "By seed", "This checkout", "By seed", "Times as fast")
         paces: dict[Bench, list[Pace]] = {then: [], now: []}
@@ -70,7 +73,13 @@ def copy_of(commit: str, folder: Path) -> Path:
         files.extractall(folder / "longhaul")
     if not (folder / "longhaul" / "__init__.py").is_file():  # Python would fall back on the installed one
         raise InputError([InputProblem(commit, "this commit is not a Python package", "Name a later one")])
+    compile_bytecode(folder / "longhaul")
     return folder / "longhaul"
+
+
+def compile_bytecode(source: Path) -> None:
+    """As an install does. Python may have been told to keep none, and would then parse the source in every run."""
+    compileall.compile_dir(source, quiet=1, rx=re.compile(r"/(\.venv|tests)/"))
 
 
 def pace_of(outcome: Outcome, gap: float) -> Pace:

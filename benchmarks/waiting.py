@@ -1,18 +1,20 @@
 """The waiting that is not solving: the first compile, a run's fixed cost, and what Prefect's embedded server adds.
 
-It solves an invented case that is too small to take any time itself. Run it on a quiet machine.
+It solves an invented case that is too small to take any time itself. Run it on a quiet machine. With --against, an
+earlier commit is measured in turn with this checkout.
 """
 
 import argparse
 import os
-import re
-import statistics
 import tempfile
 from itertools import count
 from pathlib import Path
 
+import numpy as np
+
+from .earlier import compile_bytecode, copy_of
 from .markdown import print_header, print_preamble, print_row, seconds
-from .process import LONGHAUL, Process, run_process
+from .process import CHECKOUT, LONGHAUL, run_process
 
 MOST_SECONDS = 900
 TINY_CASE = {
@@ -24,43 +26,52 @@ TINY_CASE = {
 }
 
 
-def measure(folder: Path, repeats: int) -> None:
-    (case := folder / "case").mkdir()
-    for name, text in TINY_CASE.items():
-        (case / name).write_text(text, encoding="utf-8")
-    # As after an install: no machine code, no database, no server. Bytecode is left where it is.
-    for name in [name for name in os.environ if name.startswith("PREFECT_")]:
-        del os.environ[name]
-    os.environ.update(NUMBA_CACHE_DIR=str(folder / "kernels"), PREFECT_HOME=str(folder / "prefect"))
-    numbers = count()
+class Install:
+    """As just after one: no machine code, no database, no server. Python's bytecode is in place."""
 
-    def run(*flags: str) -> Process:
-        out = folder / f"run-{next(numbers)}"
-        process = run_process([*LONGHAUL, "run", case, "--out", out, *flags], out.with_suffix(".log"), MOST_SECONDS)
+    def __init__(self, folder: Path, source: Path) -> None:
+        self.folder, self.numbers = folder, count()
+        (folder / "case").mkdir(parents=True)
+        for name, text in TINY_CASE.items():
+            (folder / "case" / name).write_text(text, encoding="utf-8")
+        self.environment = {name: value for name, value in os.environ.items() if not name.startswith("PREFECT_")}
+        self.environment |= {"NUMBA_CACHE_DIR": str(folder / "kernels"), "PREFECT_HOME": str(folder / "prefect")}
+        self.environment |= {} if source == CHECKOUT else {"PYTHONPATH": str(source.parent)}
+
+    def seconds(self, *flags: str) -> float:
+        out = self.folder / f"run-{next(self.numbers)}"
+        command = [*LONGHAUL, "run", self.folder / "case", "--out", out, *flags]
+        process = run_process(command, out.with_suffix(".log"), MOST_SECONDS, self.environment)
         if process.exit_code != 0 or "incomplete" in process.log.read_text(encoding="utf-8"):
             raise SystemExit(process.log.read_text(encoding="utf-8"))
-        return process
+        return process.seconds
 
-    def usual(*flags: str) -> float:
-        return statistics.median(run(*flags).seconds for _ in range(repeats))
 
-    print_header("Waiting", "Time")
-    first, direct = run("--direct"), usual("--direct")
-    shown = re.search(r"compile: done in ([\d.]+) s", first.log.read_text(encoding="utf-8"))
-    print_row("First compile, as the run shows it", seconds(float(shown[1]) if shown else None))
-    print_row("All that the first run adds", seconds(first.seconds - direct))
-    print_row(f"A `--direct` run, median of {repeats}", f"{direct:.2f} s")
-    print_row("What Prefect's embedded server adds, making its database", seconds(run().seconds - direct))
-    print_row(f"What it adds after that, median of {repeats}", seconds(usual() - direct))
+def measure(installs: dict[str, Install], repeats: int) -> None:
+    def usual(times: int, *flags: str) -> np.ndarray:
+        return np.median([[install.seconds(*flags) for install in installs.values()] for _ in range(times)], axis=0)
+
+    print_header("Waiting", *installs)
+    first, direct = usual(1, "--direct"), usual(repeats, "--direct")
+    print_row("What compiling adds to the first run", *map(seconds, first - direct))
+    print_row(f"A `--direct` run, median of {repeats}", *(f"{each:.2f} s" for each in direct))
+    print_row("What Prefect's embedded server adds, making its database", *map(seconds, usual(1) - direct))
+    print_row(f"What it adds after that, median of {repeats}", *map(seconds, usual(repeats) - direct))
 
 
 def main() -> None:
     parser = argparse.ArgumentParser("python -m benchmarks.waiting", description=__doc__)
     parser.add_argument("--repeats", type=int, default=5, metavar="N", help="runs for each median")
+    parser.add_argument("--against", metavar="COMMIT", help="an earlier commit to measure as well")
     arguments = parser.parse_args()
     print_preamble(parser.prog)
-    with tempfile.TemporaryDirectory() as folder:
-        measure(Path(folder), arguments.repeats)
+    compile_bytecode(CHECKOUT)
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch)
+        sources = {arguments.against: copy_of(arguments.against, folder / "source")} if arguments.against else {}
+        sources["This checkout"] = CHECKOUT
+        installs = {name: Install(folder / str(place), source) for place, (name, source) in enumerate(sources.items())}
+        measure(installs, arguments.repeats)
 
 
 if __name__ == "__main__":

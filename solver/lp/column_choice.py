@@ -26,7 +26,7 @@ def by_promise(subproblem: Subproblem, priced: Priced) -> Ints:
 
 def promising(subproblem: Subproblem, priced: Priced, breadth: float) -> Strings:
     found = priced.strings
-    uses = round(breadth * USES_OF_A_LEG * max(2, _mean_length(found)))
+    uses = round(breadth * USES_OF_A_LEG * max(2, found.mean_length))
     return subproblem.split_at_free_checks(
         found[found.spread(by_promise(subproblem, priced), len(subproblem.cover_row), uses)]
     )
@@ -37,12 +37,8 @@ def worth_keeping(
 ) -> Ints | None:
     """Those in use, and the best of the rest. None for all."""
     flown = values > 0
-    room = breadth * STRINGS_PER_LEG * max(6, _mean_length(strings)) * len(subproblem.open_legs)
+    room = breadth * STRINGS_PER_LEG * max(6, strings.mean_length) * len(subproblem.open_legs)
     room = int(max(room, 1.1 * flown.sum(), FEWEST_KEPT))
     if len(strings) <= room:
         return None
     return np.sort(np.argpartition(np.where(flown, -np.inf, reduced_cost), room)[:room])
-
-
-def _mean_length(strings: Strings) -> float:
-    return len(strings.legs) / max(1, len(strings))

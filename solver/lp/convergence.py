@@ -133,7 +133,7 @@ def _approach(lp: ColumnGeneration, goal: Goal) -> Iterator[ColumnGeneration]:
         pull = 2 if is_travelling else min(max(pull, 0.7), 1.4)
         balance = min(max(balance * pull, LEAST_BALANCE), lp.penalty / lp.unit)
         recent += [] if is_travelling and balance < lp.penalty / lp.unit else [now]
-        if len(recent) >= SPELL * max(1, len(lp.strings.legs) / max(1, 5 * len(lp.strings))):
+        if len(recent) >= SPELL * max(1, lp.strings.mean_length / 5):
             if median(recent) > HEADWAY * earlier:
                 # While pricing finds strings in plenty, it is they that are lacking, and HiGHS would do no better.
                 is_starved = lp.columns_added > PLENTY * len(lp.subproblem.open_legs) and lp.shortfall <= SHORT

@@ -10,9 +10,6 @@ from .measures import LimitRows, Measures
 from .problem import NONE, Floats, Forecast, Ints, Problem
 from .side_costs import SideCost
 
-# Passengers are counted in parties of this share of the seats between fleets, so that a price is of a leg's size.
-PARTY = 1.0
-
 
 def network_spill(problem: Problem, measures: Measures) -> SideCost | None:
     if problem.forecast is None:
@@ -30,7 +27,8 @@ class PassengerMix:
 
     @cached_property
     def party(self) -> float:
-        return max(PARTY * float(self.forecast.seats.std()), 0.05 * float(self.forecast.seats.max()), 1.0)
+        """Passengers are counted in parties of about the seats between fleets, so that a price is of a leg's size."""
+        return max(float(self.forecast.seats.std()), 0.05 * float(self.forecast.seats.max()), 1.0)
 
     @cached_property
     def wanted(self) -> Ints:

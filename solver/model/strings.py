@@ -55,6 +55,10 @@ class Strings:
     def lengths(self) -> Ints:
         return self.start[1:] - self.start[:-1]
 
+    @property
+    def mean_length(self) -> float:
+        return len(self.legs) / max(1, len(self))
+
     @cached_property
     def first(self) -> Ints:
         return self.legs[self.start[:-1]]

@@ -68,7 +68,7 @@ def with_implied_choices(lp: ColumnGeneration) -> ColumnGeneration:
     implied = np.unique(variable[lp.subproblem.fixed_amounts[flown] > 0])
     implied = implied[(sides.group[implied] != NONE) & (sides.stake[implied] >= FIRM * lp.unit)]
     implied = implied[np.bincount(sides.group[implied])[sides.group[implied]] == 1]
-    return _moved(lp, implied, implied >= 0) if len(implied) else lp
+    return _moved(lp, implied, np.ones(len(implied), np.bool_)) if len(implied) else lp
 
 
 def _merit(lp: ColumnGeneration) -> float:
