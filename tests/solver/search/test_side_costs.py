@@ -71,3 +71,13 @@ def test_a_search_goes_on_while_it_gains_and_longer_with_patience():
         turns_until_stalled(lambda _: 0.002) < turns_until_stalled(slowing) < turns_until_stalled(slowing, 3) < np.inf
     )
     assert turns_until_stalled(slowing) < turns_until_stalled(lambda turn: 3 * slowing(turn))
+
+
+@pytest.mark.parametrize(("forecast", "gaining", "turns"), [(None, True, 1), ("some", False, 8), ("some", True, 21)])
+def test_only_a_plan_by_itineraries_is_polished_past_the_gap_and_only_while_it_gains(forecast, gaining, turns):
+    headway = Headway.for_case(SimpleNamespace(leg_count=100, forecast=forecast), 1)
+    for turn in range(1, 100):
+        headway.note(1000 - gaining * turn, 1, is_good_enough=True)
+        if not headway.is_worth_polishing:
+            break
+    assert turn == turns
