@@ -103,6 +103,8 @@ def main() -> None:
     # Imports make many objects that live for ever. Searching them for cycles, again and again, takes about a sixth
     # of a small run.
     gc.set_threshold(200_000)
+    # Nothing here multiplies large matrices, and idle BLAS threads spin on the cores that the search needs.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     code = invoke(sys.argv[1:])
     if code == interrupt.INTERRUPTED or interrupt.pressed.is_set():
         interrupt.exit_now()

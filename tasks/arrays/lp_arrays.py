@@ -2,7 +2,6 @@
 
 import numpy as np
 import polars as pl
-import pyarrow as pa
 
 from ...schemas.ingest import Fleets, Legs, Stations
 from ...schemas.lp import Columns, Duals, LpResult
@@ -33,7 +32,8 @@ def read_time_lines(read: Read) -> TimeLines:
 
 
 def strings_columns(read: Read, strings: Strings) -> dict[str, object]:
-    legs = pl.Series(pa.LargeListArray.from_arrays(strings.start, strings.legs))
+    flat = pl.DataFrame({"string": np.arange(len(strings)).repeat(strings.lengths), "legs": strings.legs})
+    legs = flat.group_by("string", maintain_order=True).agg("legs")["legs"]
     return {"fleet": read(Fleets)["fleet"].gather(strings.fleet), "legs": legs}
 
 
