@@ -162,7 +162,7 @@ class Attempts:
         return dive.outcome
 
     def _coax(self, start: ColumnGeneration, cutoff: float) -> Attempt:
-        """A whole fleeting is routed by the router, or else by a dive. A dive also finishes one that is still split."""
+        """A dive finishes a fleeting that is still split, or that cannot be routed."""
         coaxing = Coaxing(start, self.random, cutoff)
         for work in coaxing.rounds():
             self.scoreboard.work += work
@@ -170,15 +170,23 @@ class Attempts:
         if coaxing.is_lost:
             return None
         if coaxing.is_whole:
-            is_promising = coaxing.lp.objective < self.scoreboard.cutoff - 0.1 * self.unit
-            plan, work = routed_like(coaxing.lp, self._seed(), is_promising=is_promising)
-            self.scoreboard.work += work
-            self.scoreboard.offer(plan, "neighbourhood" if math.isfinite(cutoff) else "coaxing")
-            yield
-            found = (yield from self._dive(held_to_whole_legs(coaxing.lp), cutoff)) if plan.faults else plan
+            found = yield from self._route(coaxing.lp, cutoff)
             if found is not None and not found.faults:
                 return found
         return (yield from self._dive(coaxing.lp, cutoff))
+
+    def _route(self, whole: ColumnGeneration, cutoff: float) -> Attempt:
+        """The router is the quicker, but it heeds a price on aircraft only afterwards, and a dive does so throughout."""
+        problem = self.prepared.problem
+        if not problem.aircraft_cost.any() and math.isinf(problem.extra_aircraft_cost):
+            is_promising = whole.objective < self.scoreboard.cutoff - 0.1 * self.unit
+            plan, work = routed_like(whole, self._seed(), is_promising=is_promising)
+            self.scoreboard.work += work
+            self.scoreboard.offer(plan, "neighbourhood" if math.isfinite(cutoff) else "coaxing")
+            yield
+            if not plan.faults:
+                return plan
+        return (yield from self._dive(held_to_whole_legs(whole), cutoff))
 
     def _seed(self) -> int:
         return int(self.random.integers(2**31))
