@@ -176,7 +176,7 @@ class Attempts:
         return (yield from self._dive(coaxing.lp, cutoff))
 
     def _route(self, whole: ColumnGeneration, cutoff: float) -> Attempt:
-        """The router is the quicker, but it heeds a price on aircraft only afterwards, and a dive does so throughout."""
+        """The router is quicker, but it heeds a price on aircraft only afterwards, and a dive does so throughout."""
         problem = self.prepared.problem
         if not problem.aircraft_cost.any() and math.isinf(problem.extra_aircraft_cost):
             is_promising = whole.objective < self.scoreboard.cutoff - 0.1 * self.unit
