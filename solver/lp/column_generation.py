@@ -44,7 +44,7 @@ class Pace:
 
 @dataclass(frozen=True)
 class Steering:
-    """Costs that a heuristic adds for one round, to move the LP its way. Such a round proves no bound."""
+    """Costs that a heuristic adds for one round, to move the LP its way. With `of_legs` it proves no bound."""
 
     of_strings: Callable[[Strings, Floats], Floats]  # given the master's strings and their values
     strides: int = 1  # each of the pace's iterations; the costs are asked for before each

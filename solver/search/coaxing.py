@@ -29,6 +29,7 @@ FIRST_DEBT = 0.05  # at random, so that one try differs from the next
 # Once only about this many legs are split, each is pulled the harder the longer it stays so.
 FEW_SPLIT, GRUDGE_RATE, GRUDGE_MEMORY = 25, 0.4, 0.99
 WHOLE = 0.9  # fewer split legs than this, in all, are the method's own noise
+NEARLY_ALL = 0.9  # of one leg
 MOST_ROUNDS, NEIGHBOURHOOD_ROUNDS = 130, 50
 OVERSHOOT = 3  # in units: the cost swings by about this much on its way
 
@@ -44,7 +45,7 @@ def suits_coaxing(lp: ColumnGeneration) -> bool:
 def held_to_whole_legs(lp: ColumnGeneration) -> ColumnGeneration:
     """Each leg that the LP gives to one fleet must stay with it."""
     subproblem = lp.subproblem
-    has = lp.amounts()[subproblem.prepared.measures.flown] > WHOLE
+    has = lp.amounts()[subproblem.prepared.measures.flown] > NEARLY_ALL
     decisions = replace(subproblem.decisions, permitted=subproblem.decisions.permitted & (has | ~has.any(axis=0)))
     return lp.moved_to(Subproblem(subproblem.prepared, decisions, subproblem.fixed))
 

@@ -12,6 +12,7 @@ from ..lp.column_generation import ColumnGeneration
 from ..model.plan import Plan
 from ..model.prepared import PreparedProblem
 from ..model.problem import NONE, Ints
+from ..model.strings import Strings
 from ..model.subproblem import Subproblem
 from ..routing.quick import route_quickly
 
@@ -38,9 +39,11 @@ def leg_model_near(root: ColumnGeneration) -> ColumnGeneration:
     return lp
 
 
-def routed(prepared: PreparedProblem, fleeting: Ints, seed: int) -> tuple[Plan, int]:
+def routed(
+    prepared: PreparedProblem, fleeting: Ints, seed: int, effort: int = COLD_EFFORT, hint: Strings | None = None
+) -> tuple[Plan, int]:
     """A plan, or a draft of the strings that came out legal; and the work."""
-    attempt = route_quickly(prepared.problem, fleeting, seed, COLD_EFFORT)
+    attempt = route_quickly(prepared.problem, fleeting, seed, effort, hint)
     return Plan.of(prepared, attempt.strings), MOVE_WORK * attempt.moves
 
 
@@ -50,8 +53,7 @@ def routed_like(lp: ColumnGeneration, seed: int, *, is_promising: bool) -> tuple
     flown, legs = lp.amounts()[prepared.measures.flown], prepared.problem.leg_count
     fleeting = np.where(flown.sum(axis=0) > 0.5, flown.argmax(axis=0), NONE)
     hint = lp.subproblem.fixed + lp.strings[lp.strings.spread(np.argsort(-lp.values), legs, 1)]
-    attempt = route_quickly(prepared.problem, fleeting, seed, PROMISING_EFFORT if is_promising else EFFORT, hint)
-    return Plan.of(prepared, attempt.strings), MOVE_WORK * attempt.moves
+    return routed(prepared, fleeting, seed, PROMISING_EFFORT if is_promising else EFFORT, hint)
 
 
 def rerouted(prepared: PreparedProblem, draft: Plan, seed: int) -> tuple[Plan | None, int]:
