@@ -17,6 +17,7 @@ from .tasks.runs.freshness import run_states
 from .tasks.runs.request import RunRequest
 from .tasks.runs.run_folder import RunFolder
 from .tasks.runs.runner import run_stages
+from .tasks.runs.stopping import Stop, deferring_signals
 
 AnyPath = str | PathLike[str]
 
@@ -78,10 +79,14 @@ def solve(
     to_stage: StageName = "report",
     warm_start: Run | AnyPath | None = None,
 ) -> Run:
-    """Do what `longhaul run --direct` does. With no case, rerun `out` from its own inputs and last settings."""
+    """Do what `longhaul run --direct` does. With no case, rerun `out` from its own inputs and last settings.
+
+    After Ctrl-C, the best plan so far is stored and reported on before KeyboardInterrupt is raised.
+    """
     overrides = dict(case.overrides if isinstance(case, Case) else {}) | dict(settings or {})
     request = RunRequest(Path(out), _path_of(case), overrides, from_stage, to_stage, _path_of(warm_start))
-    return open_run(run_stages(request).path)
+    with deferring_signals(stop := Stop()):
+        return open_run(run_stages(request, stop=stop).path)
 
 
 def open_run(path: AnyPath) -> Run:

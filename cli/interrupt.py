@@ -1,11 +1,12 @@
-"""Ctrl-C ends the process soon, even from inside compiled code."""
+"""Ctrl-C or SIGTERM ends the process soon, even from inside compiled code."""
 
 import os
 import signal
 import socket
 import threading
-import time
 from typing import NoReturn
+
+from ..tasks.runs.stopping import STOP_SIGNALS, Stop
 
 INTERRUPTED = 130
 GRACE_SECONDS = 1.2
@@ -14,24 +15,37 @@ MESSAGE = "Interrupted. Finished stages are kept, and the same command resumes."
 pressed = threading.Event()
 
 
-def exit_soon_after_interrupt(grace_seconds: float = GRACE_SECONDS) -> None:
+def exit_soon_after_interrupt(grace_seconds: float = GRACE_SECONDS) -> Stop:
     """Give KeyboardInterrupt a moment to unwind, then exit regardless. A run folder is safe against any exit.
 
+    A run that is given the `Stop` has as long as it needs to store its plan, unless a second signal comes.
     Python runs a signal's handler only between bytecodes of the main thread, but writes to the wake-up socket at once.
     """
-    receiver, sender = socket.socketpair()
-    sender.setblocking(False)
-    signal.signal(signal.SIGINT, signal.default_int_handler)
-    signal.set_wakeup_fd(sender.detach(), warn_on_full_buffer=False)
+    stop = Stop()
+
+    def handle(*_: object) -> None:
+        if not stop.is_watched:
+            raise KeyboardInterrupt
+
+    def exit_unless_keeping() -> None:
+        if not stop.keeps_plan:
+            exit_now()
 
     def watch() -> None:
-        while receiver.recv(1) != bytes([signal.SIGINT]):
-            pass
-        pressed.set()
-        time.sleep(grace_seconds)
-        exit_now()
+        while True:
+            if receiver.recv(1)[0] in STOP_SIGNALS:
+                pressed.set()
+                threading.Timer(grace_seconds, exit_unless_keeping).start()
+                if not stop.ask():
+                    exit_now()
 
+    receiver, sender = socket.socketpair()
+    sender.setblocking(False)
+    for number in STOP_SIGNALS:
+        signal.signal(number, handle)
+    signal.set_wakeup_fd(sender.detach(), warn_on_full_buffer=False)
     threading.Thread(target=watch, name="interrupt", daemon=True).start()
+    return stop
 
 
 def exit_now() -> NoReturn:

@@ -43,7 +43,7 @@ def run(
       longhaul run --out runs/week37 --from lp --to lp
     """
     overrides = overrides_from(assignments, gap, time_limit)
-    exit_soon_after_interrupt()
+    stop = exit_soon_after_interrupt()
     with ExitStack() as stack:
         recorded = None
         if not direct:  # first of all, so that Prefect starts while the rest is loaded
@@ -57,7 +57,11 @@ def run(
         request = RunRequest(out, case, overrides, from_stage, to_stage, warm_start).settled()
         try:
             with TerminalObserver() as observer:
-                (run_stages if recorded is None else recorded.run_stages)(request, observer)
+                (run_stages if recorded is None else recorded.run_stages)(request, observer, stop)
+        except KeyboardInterrupt:
+            if stop.is_complete and to_stage == "report":
+                _print_summary(request.out)
+            raise
         except (InfeasibleError, NoPlanError):
             if to_stage == "report":
                 console.print(plain(f"Report: {request.out / 'report' / 'report.html'}"))

@@ -17,6 +17,7 @@ from typing import TYPE_CHECKING, Any
 from ..schemas.errors import LonghaulError
 from ..tasks.runs.child_process import child_process
 from ..tasks.runs.observer import Observer
+from ..tasks.runs.stopping import Stop
 from .connection import STARTUP_SECONDS, incomplete_record
 from .retries import RETRY_DELAYS_SECONDS, may_pass
 
@@ -49,12 +50,12 @@ class RecordedRun(Observer):
         self._last_progress = 0.0
         threading.Thread(target=self._listen, name="recorder", daemon=True).start()
 
-    def run_stages(self, request: "RunRequest", observer: Observer) -> None:
+    def run_stages(self, request: "RunRequest", observer: Observer, stop: Stop) -> None:
         from ..tasks.runs.runner import session
 
         self._onlooker, began = observer, False
         try:
-            with session(request) as runner:  # a folder in use is refused before any wait
+            with session(request, stop) as runner:  # a folder in use is refused before any wait
                 if failure := self.answer():
                     raise LonghaulError(failure)
                 self._tell("request", _parameters(request))

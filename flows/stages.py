@@ -12,10 +12,11 @@ from prefect.states import Completed
 
 from ..report.summary import summary_lines
 from ..schemas.manifest import Manifest, StageName
+from ..tasks.runs.making import TIMED_STAGES
 from ..tasks.runs.observer import LineObserver, Observer, progress_line
 from ..tasks.runs.request import RunRequest
 from ..tasks.runs.run_folder import RunFolder
-from ..tasks.runs.runner import TIMED_STAGES, session
+from ..tasks.runs.runner import session
 from ..tasks.stage import Progress
 from .artifacts import Outbox, ProgressBar
 from .retries import RETRY_DELAYS_SECONDS, may_pass

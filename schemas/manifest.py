@@ -70,7 +70,8 @@ class Manifest(Record):
     seconds: float = Field(description="Wall time.")
     time_limit: float = Field(description="`solver.time_limit` when it ran.")
     seconds_allowed: float = Field(description="What was left of that limit as it began.")
-    cut_short: bool = Field(description="The clock stopped it, so more time could give more.")
+    cut_short: bool = Field(description="The clock or the user stopped it, so more time could give more.")
+    stopped: bool = Field(default=False, description="The user stopped it, so the next run resumes it.")
     resumed: bool = Field(description="It began from a checkpoint.")
 
 

@@ -26,7 +26,6 @@ from .questions.necessary import (
 )
 from .questions.shortage import Shortage, aircraft_shortage, enough_aircraft, enough_cancellations, legs_to_cancel
 from .questions.stranded import WIDEST, raised, smallest_limit, stranded_legs
-from .questions.under_way import RoutingUnderWay
 from .routing.quick import Routed, route_quickly
 from .routing.tidying import tidy
 from .routing.timing import chain_tidily, check_starts
@@ -62,7 +61,6 @@ __all__ = [
     "Round",
     "Routed",
     "Routing",
-    "RoutingUnderWay",
     "SearchOptions",
     "Shortage",
     "Strings",

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from functools import partial
+from threading import Event
 
 import numpy as np
 
@@ -82,10 +83,13 @@ def solve_lp(
     start: LpSolution | None = None,
     on_round: Callable[[Round, LpSolution], None] = lambda *_: None,
     threads: int = 1,
+    stop: Event | None = None,
 ) -> LpOutcome:
     """Solve the LP in its share of the `seconds` that it and the search have together. Threads change no result."""
     load_kernels()
-    deadline = Deadline(seconds * (SHARE_OF_TIME if experiments.master.algorithm is None else EXPERIMENT_SHARE))
+    deadline = Deadline(
+        seconds * (SHARE_OF_TIME if experiments.master.algorithm is None else EXPERIMENT_SHARE), stop=stop
+    )
     whole = whole_problem(problem, time_lines, islands=experiments.islands)
     lp = ColumnGeneration(whole) if start is None else start.resumed(whole)
 

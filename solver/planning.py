@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from threading import Event
 
 from .bounding import LpOutcome, whole_problem
 from .lp.convergence import Goal, converge
@@ -75,10 +76,11 @@ def find_plan(
     leads: Leads,
     tidying: Tidying | None = None,
     on_turn: OnTurn = lambda *_: None,
+    stop: Event | None = None,
 ) -> Planning:
     """Every bound in the result, and every one that `on_turn` is told, holds for the whole problem."""
     load_kernels()
-    deadline = Deadline(seconds)
+    deadline = Deadline(seconds, stop=stop)
     whole = whole_problem(problem, time_lines, islands=experiments.islands)
 
     def plan() -> Planning:

@@ -5,9 +5,8 @@ from dataclasses import asdict
 
 from ..schemas.ip import CurrentFleeting, CurrentStrings, Diagnosis, IpResult, Rotations, Trace
 from ..schemas.lp import Columns, Duals, LpResult
-from ..schemas.settings import Settings
-from ..solver import Leads, Milestone, Plan, RoutingUnderWay, Strings, Tidying, find_plan, interruptibly, status_of
-from .arrays.case_arrays import Read, build_problem
+from ..solver import Leads, Milestone, Plan, Strings, Tidying, find_plan, interruptibly, status_of
+from .arrays.case_arrays import build_problem
 from .arrays.checkpoints import Checkpoints
 from .arrays.lp_arrays import MODEL_SETTINGS, MODEL_TABLES, read_lp, read_strings, read_time_lines
 from .arrays.plan_table import rotations_table, through_pairs
@@ -25,8 +24,7 @@ def compute(context: StageContext) -> StageOutput:
     judged, saved = warm_start_routing(context, today.digest), checkpoints.load()
     routed_today = read_strings(read, judged[CurrentStrings]) if judged else None
     known = {"warm start": warm_start_plan(context), "checkpoint": saved and saved.strings}
-    route_today = ahead.verdict if isinstance(ahead := context.head_start, RoutingUnderWay) else today.routing(options)
-    leads = Leads(None if judged else route_today, routed_today, known)
+    leads = Leads(None if judged else today.routing(options), routed_today, known)
 
     def on_turn(latest: Milestone, nodes: int, best: Plan | None) -> None:
         context.report(Progress("ip", nodes, latest.bound, latest.incumbent))
@@ -36,8 +34,10 @@ def compute(context: StageContext) -> StageOutput:
     tidying = Tidying(through_pairs(read, settings), settings.rules.buffer_minutes) if settings.solver.tidy else None
     time_lines, lp, experiments = read_time_lines(read), read_lp(read), experiments_of(settings)
     planning = find_plan(
-        problem, time_lines, lp, options, experiments, context.seconds_allowed, leads, tidying, on_turn
+        problem, time_lines, lp, options, experiments, context.seconds_allowed, leads, tidying, on_turn, context.stop
     )
+    if planning.result.plan is None and context.stop.is_set():
+        raise KeyboardInterrupt
 
     diagnosis, deadline = Diagnosis.frame(), planning.afterthought
     if planning.result.plan is None:
@@ -69,12 +69,6 @@ def compute(context: StageContext) -> StageOutput:
     return StageOutput(tables, cut_short=unfinished or deadline.passed)
 
 
-def start_routing(read: Read, settings: Settings) -> RoutingUnderWay | None:
-    options = search_options(settings)
-    problem = Today.of(read, settings, options).problem if options.threads > 1 else None
-    return problem and RoutingUnderWay(problem, problem.current_fleet, options)
-
-
 STAGE = Stage(
     "ip",
     (*MODEL_TABLES, LpResult, Columns, Duals),
@@ -90,5 +84,4 @@ STAGE = Stage(
         "rules.max_through_stop_minutes",
     ),
     compute,
-    start_routing,
 )

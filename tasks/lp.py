@@ -24,7 +24,11 @@ def compute(context: StageContext) -> StageOutput:
         checkpoints.save_if_due(solution)
 
     start, threads = checkpoints.load() or warm_start_lp(context), context.settings.solver.threads
-    lp = solve_lp(problem, read_time_lines(read), experiments, context.seconds_allowed, start, on_round, threads)
+    lp = solve_lp(
+        problem, read_time_lines(read), experiments, context.seconds_allowed, start, on_round, threads, context.stop
+    )
+    if context.stop.is_set():
+        raise KeyboardInterrupt
     assert lp.solution.prices is not None
     result = {
         "status": lp.status,

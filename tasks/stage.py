@@ -1,5 +1,6 @@
 """What a stage is given, and what it gives back. A stage never touches the run folder itself."""
 
+import threading
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -23,14 +24,6 @@ class Progress:
     incumbent: float | None = None
 
 
-class HeadStart(Protocol):
-    """Work of a stage that does not need the stage before it, and so runs beside that. It changes no result."""
-
-    def close(self) -> None:
-        """Stop it, if it is still running."""
-        ...
-
-
 class StageContext(Protocol):
     @property
     def settings(self) -> Settings: ...
@@ -49,7 +42,13 @@ class StageContext(Protocol):
         ...
 
     @property
-    def head_start(self) -> HeadStart | None: ...
+    def stop(self) -> threading.Event:
+        """Is set when the user asks the run to stop.
+
+        lp and ip then soon return their best plan as `cut_short`, or raise KeyboardInterrupt if they have none. A
+        command waits for that only if the run has reported an incumbent, so report one as soon as it is known.
+        """
+        ...
 
     def read(self, table: type[Table]) -> pl.DataFrame:
         """A validated table of an earlier stage, which must be among the stage's `reads`."""
@@ -74,7 +73,7 @@ class StageContext(Protocol):
 class StageOutput:
     tables: Tables
     files: Mapping[str, bytes] = field(default_factory=dict)
-    cut_short: bool = False  # the clock stopped it, so more time could give more
+    cut_short: bool = False  # the clock or the user stopped it, so more time could give more
 
 
 @dataclass(frozen=True)
@@ -83,4 +82,3 @@ class Stage:
     reads: tuple[type[Table], ...]
     settings: tuple[str, ...]  # dotted names of the settings or sections that its result depends on
     compute: Callable[[StageContext], StageOutput]
-    start_ahead: Callable[[Callable[[type[Table]], pl.DataFrame], Settings], HeadStart | None] = lambda *_: None

@@ -31,6 +31,23 @@ ZZ4,BKK,HEL,1234567,01:00,11:00,0,Small
 BEST_COST = 7 * (16.5 * 7000 + 40 * 500 + 19.5 * 9000)
 CURRENT_COST = 7 * (16.5 * 9000 + 19.5 * 7000 + (80 + 70) * 550)
 
+# The real program, with an ip stage that has its plan and then goes on until it is asked to stop.
+WAITS_TO_BE_STOPPED = """
+from dataclasses import replace
+from longhaul.cli.main import main
+from longhaul.tasks import ip
+
+def compute(context, solve=ip.STAGE.compute):
+    output = solve(context)
+    print("waiting", flush=True)
+    while not context.stop.wait(0.1):
+        pass
+    return replace(output, cut_short=True)
+
+ip.STAGE = replace(ip.STAGE, compute=compute)
+main()
+"""
+
 
 def write_case(folder):
     folder.mkdir(parents=True)

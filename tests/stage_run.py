@@ -1,5 +1,6 @@
 """The solver's stages run in memory, on ingest tables, with no run folder."""
 
+import threading
 from dataclasses import dataclass, field
 
 from longhaul.schemas.settings import Settings
@@ -12,7 +13,7 @@ class MemoryContext:
     settings: Settings
     warm_start: dict = field(default_factory=dict)
     seconds_allowed: float = 120
-    head_start: object = None
+    stop: threading.Event = field(default_factory=threading.Event)
 
     def read(self, table):
         return self.tables[table]

@@ -11,11 +11,12 @@ Outcome = TypeVar("Outcome")
 
 
 class Deadline:
-    def __init__(self, seconds: float = math.inf, parent: "Deadline | None" = None) -> None:
+    def __init__(self, seconds: float = math.inf, parent: "Deadline | None" = None, stop: Event | None = None) -> None:
         self._began = time.monotonic()
         self._start: float = self._began if parent is None else parent._start
         self._seconds = seconds
         self._cancelled: Event = Event() if parent is None else parent._cancelled
+        self._stop: Event = (stop or Event()) if parent is None else parent._stop
 
     @property
     def elapsed(self) -> float:
@@ -28,7 +29,7 @@ class Deadline:
 
     @property
     def remaining(self) -> float:
-        return 0.0 if self._cancelled.is_set() else max(0.0, self._seconds - self.elapsed)
+        return 0.0 if self._cancelled.is_set() or self._stop.is_set() else max(0.0, self._seconds - self.elapsed)
 
     @property
     def passed(self) -> bool:

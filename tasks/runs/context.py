@@ -13,7 +13,7 @@ from ...schemas.lp import Columns
 from ...schemas.manifest import Manifest, digest_of_json
 from ...schemas.settings import Settings
 from ...schemas.table import Table
-from ..stage import HeadStart, Progress, Stage
+from ..stage import Progress, Stage
 from .code_version import code_version
 from .freshness import Conditions, table_digests
 from .parquet import parquet_bytes
@@ -35,9 +35,9 @@ class RunContext:
         now: Conditions,
         warm_start: RunFolder | None,
         report: Callable[[Progress], None],
-        head_start: HeadStart | None = None,
+        stop: threading.Event,
     ) -> None:
-        self._stage, self._now, self.head_start = stage, now, head_start
+        self._stage, self._now, self.stop = stage, now, stop
         self._warm_start, self._report = warm_start, report
         self._saving = threading.Lock()
         names = [table_path(table) for table in stage.reads]

@@ -60,7 +60,9 @@ def stage_state(holder: RunFolder, stage: str, now: Conditions) -> StageState:
     reasons = _changed_inputs(manifest, now) + changed_settings(manifest.settings, flat_settings(now.settings))
     if manifest.code_version != code_version(stage):
         reasons.append("its code changed")
-    if manifest.cut_short and _has_more_time(manifest, now):
+    if manifest.stopped:
+        reasons.append("it was stopped before it finished")
+    elif manifest.cut_short and _has_more_time(manifest, now):
         reasons.append(f"it was cut short at {manifest.seconds_allowed:.3g} s and now has {now.seconds_allowed:.3g} s")
     return StageState(stage, "stale" if reasons else "fresh", tuple(reasons))
 

@@ -10,15 +10,17 @@ from pandera.errors import SchemaErrors
 
 from ...schemas.errors import LonghaulError
 from ...schemas.manifest import Manifest, StageName
-from ..stage import HeadStart, Stage, StageOutput
+from ..stage import Progress, Stage, StageOutput
 from .code_version import code_version, library_versions
 from .context import RunContext
 from .freshness import Conditions, stage_state
 from .observer import Observer
 from .parquet import parquet_bytes
 from .run_folder import MANIFEST, RunFolder, digest_of, schema_failure, table_path
+from .stopping import Stop
 
 SOLVER_STAGES = ("network", "lp", "ip")
+TIMED_STAGES = ("lp", "ip")
 
 
 def loaded_stage(name: StageName, observer: Observer) -> Stage:
@@ -37,14 +39,23 @@ def compute_stage(
     now: Conditions,
     draft: Path,
     warm_start: RunFolder | None,
-    head_start: HeadStart | None,
     observer: Observer,
+    stop: Stop,
 ) -> RunContext:
     stage = loaded_stage(name, observer)
     observer.started(name, reasons)
     started, clock = datetime.now(UTC), time.perf_counter()
-    context = RunContext(stage, now, warm_start, observer.progressed, head_start)
+
+    def report(progress: Progress) -> None:
+        if progress.incumbent is not None:
+            stop.note_plan()
+        observer.progressed(progress)
+
+    context = RunContext(stage, now, warm_start, report, stop.asked)
+    stop.is_watched |= name in TIMED_STAGES
     output = stage.compute(context)
+    if stopped := output.cut_short and stop.asked.is_set():
+        stop.note_plan()
     files = _files_of(name, output, now.run)
     (draft / name).mkdir()
     for file, content in files.items():
@@ -62,6 +73,7 @@ def compute_stage(
         time_limit=now.settings.solver.time_limit,
         seconds_allowed=now.seconds_allowed,
         cut_short=output.cut_short,
+        stopped=stopped,
         resumed=context.resumed,
     )
     (draft / name / MANIFEST).write_bytes(manifest.to_json())

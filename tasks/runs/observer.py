@@ -51,7 +51,9 @@ class LineObserver(Observer):
             ending = f"done in {manifest.seconds:.1f} s"
             ending += ", resumed from a checkpoint" * manifest.resumed
             ending += ", from a warm start" * bool(manifest.warm_start)
-        self._write(f"{manifest.stage}: {ending}" + ", cut short by the time limit" * manifest.cut_short)
+        if manifest.cut_short:
+            ending += ", stopped early" if manifest.stopped else ", cut short by the time limit"
+        self._write(f"{manifest.stage}: {ending}")
 
 
 def progress_line(progress: "Progress") -> str:

@@ -1,34 +1,35 @@
 """Running the stages of a request in order, skipping those whose stored result is still good."""
 
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import contextmanager
 
 from ...schemas.manifest import STAGE_NAMES, StageName
-from ..stage import HeadStart
 from .adoption import adopt_case
 from .freshness import Conditions, run_states, stage_state
-from .making import compute_stage, copy_stage, loaded_stage
+from .making import TIMED_STAGES, compute_stage, copy_stage
 from .observer import Observer
 from .outcome import raise_without_plan
 from .request import RunRequest
 from .run_folder import RunFolder
 from .run_writer import draft, mark_stale, snapshot, writing
+from .stopping import Stop
 
-TIMED_STAGES = ("lp", "ip")
 
-
-def run_stages(request: RunRequest, observer: Observer | None = None) -> RunFolder:
+def run_stages(request: RunRequest, observer: Observer | None = None, stop: Stop | None = None) -> RunFolder:
     """Run a request in this process. Raises InfeasibleError or NoPlanError once the stages have recorded why."""
-    with session(request) as runner:
+    with session(request, stop) as runner:
         for stage in request.stages:
             runner.run_stage(stage, observer or Observer())
     return runner.run
 
 
 @contextmanager
-def session(request: RunRequest) -> Iterator["Runner"]:
-    """Hold the request's folder while its stages are run. On leaving, raises if they show that there is no plan."""
-    request = request.settled()
+def session(request: RunRequest, stop: Stop | None = None) -> Iterator["Runner"]:
+    """Hold the request's folder while its stages are run. On leaving, raises if they show that there is no plan.
+
+    A run that was asked to stop raises KeyboardInterrupt, after it has stored its plan if it has one.
+    """
+    request, stop = request.settled(), stop or Stop()
     request.check()
     run = RunFolder(request.out)
     with writing(run, request.wait_seconds):
@@ -36,22 +37,26 @@ def session(request: RunRequest) -> Iterator["Runner"]:
         from_itself = request.warm_start is not None and request.warm_start.samefile(run.path)
         with snapshot(run, wanted=from_itself) as copy:
             warm_start = copy or (request.warm_start and RunFolder(request.warm_start))
-            with closing(Runner(request, run, warm_start)) as runner:
-                yield runner
+            yield Runner(request, run, warm_start, stop)
+            if stop.asked.is_set():
+                stop.is_complete = True
+                raise KeyboardInterrupt
         raise_without_plan(run, request.to_stage)
 
 
 class Runner:
     """Decides for each stage whether it is kept, copied or computed, and shares the time limit among them."""
 
-    def __init__(self, request: RunRequest, run: RunFolder, warm_start: RunFolder | None) -> None:
-        self.run, self._request, self._warm_start = run, request, warm_start
+    def __init__(self, request: RunRequest, run: RunFolder, warm_start: RunFolder | None, stop: Stop) -> None:
+        self.run, self._request, self._warm_start, self._stop = run, request, warm_start, stop
         self._other = request.reuse and RunFolder(request.reuse)
         self._seconds_spent = 0.0
-        self._head_start: HeadStart | None = None
 
     def run_stage(self, stage: StageName, observer: Observer) -> None:
         """Bring one stage up to date, given that those before it are."""
+        self._stop.tell = observer.noted
+        if self._stop.asked.is_set() and not self._stop.keeps_plan:
+            raise KeyboardInterrupt
         with draft(self.run) as folder:
             now = adopt_case(self._request, self.run, folder) if stage == "ingest" else self._conditions()
             state = stage_state(self.run, stage, now)
@@ -61,8 +66,7 @@ class Runner:
             context = None
             if not reused:
                 reasons = state.reasons or (("asked for",) if state.state == "fresh" else ())
-                head_start = self._hand_over_head_start(stage, now, observer)
-                context = compute_stage(stage, reasons, now, folder, self._warm_start, head_start, observer)
+                context = compute_stage(stage, reasons, now, folder, self._warm_start, observer, self._stop)
             changed = any(folder.iterdir())
         manifest = self.run.manifest(stage)
         if context is not None and not manifest.cut_short:
@@ -72,17 +76,9 @@ class Runner:
         mark_stale(self.run, stage, ())
         if changed:
             self._mark_later_stages(stage)
+        if stage == "ip" and not self._stop.asked.is_set():
+            self._stop.is_watched = False  # the plan is stored
         observer.finished(manifest, reused)
-
-    def close(self) -> None:
-        if self._head_start is not None:
-            self._head_start.close()
-
-    def _hand_over_head_start(self, stage: StageName, now: Conditions, observer: Observer) -> HeadStart | None:
-        """That of ip begins with lp, which leaves a core idle. A warm start may bring the same work ready made."""
-        if stage == "lp" and "ip" in self._request.stages and self._warm_start is None and self._head_start is None:
-            self._head_start = loaded_stage("ip", observer).start_ahead(self.run.read_stored, now.settings)
-        return self._head_start if stage == "ip" else None
 
     def _conditions(self) -> Conditions:
         record, settings = self.run.record, self.run.settings

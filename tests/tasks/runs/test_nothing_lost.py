@@ -3,13 +3,25 @@
 import resource
 import signal
 import sys
+import time
 
 import pytest
 from longhaul.schemas.ip import Trace
 from longhaul.tasks.runs.freshness import run_states
 from longhaul.tasks.runs.run_folder import RunFolder
 from longhaul.tasks.runs.run_writer import writing
-from run_case import BEST_COST, CURRENT_COST, computed, contents, edit, program, started, wait_until
+from longhaul.tasks.runs.stopping import ECHO_SECONDS
+from run_case import (
+    BEST_COST,
+    CURRENT_COST,
+    WAITS_TO_BE_STOPPED,
+    computed,
+    contents,
+    edit,
+    program,
+    started,
+    wait_until,
+)
 
 # Kills itself just before its n-th change to a folder, so that every moment between two changes is tried.
 # The new tables are copied from another run, which keeps each try short.
@@ -117,6 +129,17 @@ def test_ctrl_c_stops_even_compiled_code(solved, tmp_path):
     assert contents(solved) == before
 
 
+def test_a_command_that_is_stopped_reports_its_best_plan(two_routes, tmp_path):
+    log, out = tmp_path / "log", tmp_path / "out"
+    command = [sys.executable, "-c", WAITS_TO_BE_STOPPED, "run", two_routes, "--out", out, "--direct"]
+    with started(command, log) as process:
+        wait_until(lambda: "waiting" in log.read_text(), process)
+        process.terminate()
+        assert process.wait(120) == 130
+    assert all(words in log.read_text() for words in ("Stopping:", "stopped early", f"{BEST_COST:,.0f}", "Report:"))
+    assert RunFolder(out).summary()["cost"] == pytest.approx(BEST_COST)
+
+
 @pytest.mark.parametrize(("stage", "stop", "code"), [("lp", signal.SIGKILL, -9), ("ip", signal.SIGINT, 130)])
 def test_a_stopped_solve_resumes_from_its_checkpoint(solved, tmp_path, stage, stop, code):
     before, log, run = contents(solved), tmp_path / "log", RunFolder(solved)
@@ -124,6 +147,10 @@ def test_a_stopped_solve_resumes_from_its_checkpoint(solved, tmp_path, stage, st
     with started(command, log) as process:
         wait_until(lambda: "saved" in log.read_text(), process)
         process.send_signal(stop)
+        if stop == signal.SIGINT:  # the first would wait for the stage
+            wait_until(lambda: "Press Ctrl-C again" in log.read_text(), process)
+            time.sleep(2 * ECHO_SECONDS)
+            process.send_signal(stop)
         assert process.wait(60) == code
     assert contents(solved) == before
 
