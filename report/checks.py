@@ -1,6 +1,5 @@
 """A plan's checks in time: whether each fits its ground time, the hangar, and the limit on the string after it."""
 
-import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -9,6 +8,7 @@ import numpy as np
 import polars as pl
 
 from ..schemas.table import WEEK_MINUTES
+from ..schemas.units import whole_minutes
 from .routing import CheckRule, FlownLeg, Rotation, clock
 
 
@@ -37,7 +37,7 @@ class Check:
 
     @property
     def overruns(self) -> bool:
-        return self.interval_minutes > self.rule.max_elapsed_hours * 60
+        return self.interval_minutes > whole_minutes(self.rule.max_elapsed_hours)
 
 
 def checks_of(rotations: Iterable[Rotation], rules: Mapping[str, CheckRule]) -> list[Check]:
@@ -104,7 +104,7 @@ def _fits_later(check: Check, use: np.ndarray, slots: Mapping[str, int]) -> bool
     """Whether the hangar has room for it at some start late enough for the limit, the other checks staying put."""
     minutes = check.rule.duration_minutes
     others = use - _occupied(check.start, minutes)
-    earliest = math.ceil(check.last_landing - check.rule.max_elapsed_hours * 60) - minutes
+    earliest = check.last_landing - whole_minutes(check.rule.max_elapsed_hours) - minutes
     starts = np.arange(earliest, check.after.next_departure - minutes + 1)
     # If any start fits, so does the first, or one at which another check has just ended.
     tried = starts[(starts == earliest) | (others[starts % WEEK_MINUTES] < others[(starts - 1) % WEEK_MINUTES])]

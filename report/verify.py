@@ -22,6 +22,7 @@ from ..schemas.ingest import (
 from ..schemas.ip import Rotations
 from ..schemas.settings import Settings
 from ..schemas.table import WEEK_MINUTES
+from ..schemas.units import whole_minutes
 from .checks import check_faults, checks_of
 from .routing import CheckRule, Rotation, Tables, check_rules, lay_out, leg_name
 from .valuation import Valuation, rows_of, value_fleeting
@@ -174,10 +175,10 @@ def _string_faults(rotation: Rotation, rule: CheckRule, bases: set[tuple[str, st
             if leg.next_departure - leg.arrival >= WEEK_MINUTES:
                 yield f"{string} has too short a turn after {leg.name}."
         elapsed = legs[-1].arrival - legs[0].departure
-        if elapsed > rule.max_elapsed_hours * 60:
+        if elapsed > whole_minutes(rule.max_elapsed_hours):
             yield f"{string} has {elapsed / 60:.2f} elapsed hours; the limit is {rule.max_elapsed_hours:g}."
         flying = sum(leg.arrival - leg.departure for leg in legs)
-        if rule.max_flying_hours is not None and flying > rule.max_flying_hours * 60:
+        if rule.max_flying_hours is not None and flying > whole_minutes(rule.max_flying_hours):
             yield f"{string} has {flying / 60:.2f} flying hours; the limit is {rule.max_flying_hours:g}."
         if rule.max_cycles is not None and len(legs) > rule.max_cycles:
             yield f"{string} has {len(legs)} cycles; the limit is {rule.max_cycles}."

@@ -1,5 +1,6 @@
-"""The unit of a figure, which by the project's convention can be read from its column's name."""
+"""Units: that of a figure, which by the project's convention can be read from its column's name, and conversions."""
 
+import math
 import re
 
 MONEY = "currency of the case"
@@ -23,6 +24,11 @@ UNITS = {
     r"recapture|objective|incumbent|dual|lp_value|c_min": MONEY,
 }
 _PATTERNS = [(re.compile(pattern), unit) for pattern, unit in UNITS.items()]
+
+
+def whole_minutes(hours: float) -> int:
+    """The most minutes that keep a limit in hours. As floats, 64.1 x 60 falls just short of 3,846."""
+    return math.floor(round(min(hours, 1e9) * 60, 6))
 
 
 def unit_of(column: str) -> str | None:

@@ -1,6 +1,5 @@
 """From the ingest tables to the solver's arrays."""
 
-import math
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -21,6 +20,7 @@ from ...schemas.ingest import (
 )
 from ...schemas.settings import Settings
 from ...schemas.table import Table
+from ...schemas.units import whole_minutes
 from ...solver import NONE, UNLIMITED, Forecast, Ints, Problem
 
 Read = Callable[[type[Table]], pl.DataFrame]
@@ -44,9 +44,9 @@ def build_problem(read: Read, settings: Settings, *, with_costs: bool = True, wi
     def by_fleet_and_leg(table: pl.DataFrame) -> tuple[Ints, Ints]:
         return index_of(table["fleet"], fleets["fleet"]), _integers(table["leg"])
 
-    def maintenance_limit(name: str, scale: int = 1) -> Ints:
+    def maintenance_limit(name: str, whole: Callable[[float], int] = int) -> Ints:
         limits = (getattr(settings.maintenance, name) if own is None else own for own in fleets[name])
-        return np.array([UNLIMITED if limit is None else min(math.floor(limit * scale), UNLIMITED) for limit in limits])
+        return np.array([UNLIMITED if limit is None else min(whole(limit), UNLIMITED) for limit in limits])
 
     cost = np.zeros((len(fleets), len(legs)))
     if with_costs:
@@ -69,8 +69,8 @@ def build_problem(read: Read, settings: Settings, *, with_costs: bool = True, wi
         aircraft=_integers(fleets["aircraft"]),
         aircraft_cost=np.array(fleets["cost_per_aircraft"], np.float64),
         check_minutes=maintenance_limit("duration_minutes"),
-        max_elapsed=maintenance_limit("max_elapsed_hours", 60),
-        max_flying=maintenance_limit("max_flying_hours", 60),
+        max_elapsed=maintenance_limit("max_elapsed_hours", whole_minutes),
+        max_flying=maintenance_limit("max_flying_hours", whole_minutes),
         max_cycles=maintenance_limit("max_cycles"),
         turn=turn,
         maintains=maintains,
