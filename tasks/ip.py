@@ -48,8 +48,11 @@ def compute(context: StageContext) -> StageOutput:
         planning = planning.with_diagnosis(problem, found, infeasible=bool(diagnosis["proven"].any()))
 
     result, current = planning.result, judged or today.tables(planning.today)
+    status = status_of(result, settings.solver.gap)
+    if status == "infeasible" and settings.rules.ferries and not diagnosis["proven"].any():
+        status = "no_plan"  # the solver knows only the ferries on offer
     row = {
-        "status": status_of(result, settings.solver.gap),
+        "status": status,
         "stop_reason": result.stop_reason,
         "cost": None if result.plan is None else result.plan.cost,
         "lower_bound": result.bound if math.isfinite(result.bound) else None,

@@ -32,7 +32,7 @@ def compute(context: StageContext) -> StageOutput:
     assert lp.solution.prices is not None
     result = {
         "status": lp.status,
-        "restricted": experiments.islands,
+        "restricted": experiments.islands or (lp.status == "infeasible" and context.settings.rules.ferries),
         "objective": lp.objective,
         "lower_bound": lp.bound,
     }

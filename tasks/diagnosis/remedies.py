@@ -26,6 +26,7 @@ from ...solver import (
     without_costs,
 )
 from ..arrays.case_arrays import Read, build_problem
+from .any_ferries import for_any_ferries
 from .changes import limit_changes, rule_changes
 from .imbalance import imbalance
 from .shortages import aircraft_findings, cancellation_finding
@@ -39,6 +40,7 @@ MOST_LEGS_TO_COUNT_AT_ONCE = 300  # in a larger case the fewest aircraft take lo
 COUNT_WEIGHT = 3  # aircraft and cancellations nearly always have an answer, so they get more time than a rule does
 TURNS = 300  # the effort spent on one trial
 FIRST_SECONDS = 25  # a planner is waiting: more time than this is spent only while no remedy is known
+ANY_FERRIES_SECONDS = 5
 
 Question = Callable[[Deadline], object]
 
@@ -48,7 +50,8 @@ def diagnose(
 ) -> tuple[pl.DataFrame, Strings | None]:
     """The `Diagnosis` table; or, if the questions that it asks turn up a plan after all, that plan's strings.
 
-    `infeasible` says that it is proven already that there is no plan.
+    `infeasible` says that it is proven already that there is no plan. Where ferries are allowed, that is known only
+    of those on offer, and it is a proof for the case only if some finding is `proven`.
     """
     if not infeasible and (settings.experiments.islands or settings.solver.method == "thesis"):
         restriction = "experiments.islands" if settings.experiments.islands else 'solver.method = "thesis"'
@@ -68,7 +71,10 @@ def diagnose(
         inquiry.try_together(deadline.after(min(FIRST_SECONDS, deadline.remaining)))
     if (strings := inquiry.plan_after_all()) is not None:
         return Diagnosis.frame(), strings
-    return Diagnosis.frame([asdict(finding) for finding in inquiry.findings()]), None
+    findings = inquiry.findings()
+    if settings.rules.ferries and (inquiry.infeasible or any(finding.proven for finding in findings)):
+        findings = for_any_ferries(findings, inquiry.problem, deadline.after(ANY_FERRIES_SECONDS))
+    return Diagnosis.frame([asdict(finding) for finding in findings]), None
 
 
 class _Inquiry:

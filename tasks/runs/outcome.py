@@ -23,6 +23,8 @@ def raise_without_plan(run: RunFolder, last_stage: StageName) -> None:
             raise NoPlanError("\n".join(["No plan was found, and it is not proven that none exists.", *findings]))
     elif last_stage == "lp":
         result = run.read_stored(LpResult).row(0, named=True)
+        if result["status"] == "infeasible" and run.settings.rules.ferries:
+            raise NoPlanError("The LP has no solution with the ferries on offer. The ip stage says what that proves.")
         if result["status"] == "infeasible" and result["restricted"]:
             raise NoPlanError("The restricted LP has no solution. That proves nothing about the whole problem.")
         if result["status"] == "infeasible":

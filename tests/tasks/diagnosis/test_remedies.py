@@ -161,7 +161,7 @@ def test_an_imbalance_that_the_ferries_on_offer_cannot_mend_is_named():
     bars = ferries.join(tables[Fleets], how="cross").with_columns(reason=pl.lit("range"), detail=pl.lit("too far"))
     tables[Barred] = pl.concat([tables[Barred], Barred.frame(bars)])
     found = findings(tables, settings)
-    assert found.select("cause", "proven").row(0) == ("unbalanced", True)
-    assert "The ferries on offer cannot mend that" in found["message"][0]
+    assert found.select("cause", "proven").rows()[:2] == [("ferries", False), ("unbalanced", False)]
+    assert "The ferries on offer cannot mend that" in found["message"][1]
     assert not set(found["leg"]) & set(ferries["leg"])
     assert "cancellations" in found["cause"]
