@@ -16,7 +16,7 @@ NewFolder = Annotated[Path, typer.Argument(metavar="DIR", help="A new or empty f
 def generate(
     folder: NewFolder,
     preset: Annotated[
-        str | None, typer.Option(help="P1 to P6 (the sizes of the thesis's problems), domestic or mixed.")
+        str | None, typer.Option(help="P1 to P6 (the sizes of the thesis's problems), domestic, mixed or airline.")
     ] = None,
     legs: Annotated[int | None, typer.Option(help=f"Legs a week, up to {MAX_LEGS:,}.")] = None,
     fleets: Annotated[
@@ -31,6 +31,7 @@ def generate(
     \b
     Examples:
       longhaul generate p6 --preset P6
+      longhaul generate airline --preset airline
       longhaul generate large --legs 2400 --fleets 11 --seed 2
       longhaul generate shuttles --legs 1400 --fleets 4 --network short-haul
     """

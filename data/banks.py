@@ -29,7 +29,7 @@ def possible_legs(airline: ShortHaulAirline, origin: Airport, destination: Airpo
     """The legs that leave within one cycle of banks after `ready`, earliest first."""
     block = block_minutes(origin, destination)
     legs = (Leg(origin, destination, time, time + block) for time in range(ready, ready + BANK_EVERY_MINUTES, 5))
-    return [leg for leg in legs if is_red_eye(leg) or (_is_by_day(leg) and _keeps_the_pattern(airline, leg))]
+    return [leg for leg in legs if is_red_eye(leg) or (is_by_day(leg) and _keeps_the_pattern(airline, leg))]
 
 
 def is_red_eye(leg: Leg) -> bool:
@@ -37,7 +37,7 @@ def is_red_eye(leg: Leg) -> bool:
     return FIRST_RED_EYE <= leaves <= LAST_RED_EYE and lands >= DAY_MINUTES + FIRST_RED_EYE_ARRIVAL
 
 
-def _is_by_day(leg: Leg) -> bool:
+def is_by_day(leg: Leg) -> bool:
     leaves, lands = _local_times(leg)
     return FIRST_DEPARTURE <= leaves <= LAST_DEPARTURE and FIRST_DEPARTURE <= lands <= LAST_ARRIVAL
 

@@ -22,6 +22,7 @@ from .timetable import DailyString
 from .trips import SHORTEST_ROUTE_KM, Leg
 
 WEEKDAY_DEMAND = (0.98, 0.91, 0.93, 0.99, 1.08, 1.04, 1.07)
+SPARE_SHARE = 0.04  # of a whole airline's aircraft, beyond the fewest that its current fleeting needs with no checks
 
 CASE_TOML = """\
 # Generated data: `longhaul generate --legs {legs} --fleets {fleets} --seed {seed}{flags}`.
@@ -36,6 +37,10 @@ max_elapsed_hours = {max_elapsed_hours}
 
 [spill]
 recapture_rate = 0.15
+"""
+WHOLE_AIRLINE_RULES = """
+[rules]
+cancel_penalty = 100000
 """
 
 Row = dict[str, Any]
@@ -62,12 +67,17 @@ class _FlownString:
 def generate_case(
     legs: int, fleets: int, seed: int = 0, network: Network = Network.LONG_HAUL, itineraries: bool = False
 ) -> GeneratedCase:
-    """A case of exactly this size. Each fleet has just the aircraft that its rotations need."""
+    """A case of exactly this size. Each fleet has the aircraft that its rotations need; a whole airline has spares."""
     _check_size(legs, fleets, network)
     random = Random(f"{legs} {fleets} {seed}")
     drawn = draw_network(random, network, legs, fleets, seed)
     schedule, demand = _publish(random, drawn.strings)
     rotations, aircraft = _route(drawn.strings, drawn.check_minutes)
+    if network is Network.AIRLINE:
+        aircraft = {
+            fleet: max(routed, round((1 + SPARE_SHARE) * _fewest_aircraft(drawn.strings, fleet)))
+            for fleet, routed in aircraft.items()
+        }
     served = set(schedule["origin"])
     fleet_rows = [asdict(fleet) | {"aircraft": aircraft[fleet]} for fleet in drawn.bases]
     bases = [(fleet.fleet, base.code) for fleet, own in drawn.bases.items() for base in own if base.code in served]
@@ -93,6 +103,8 @@ def generate_case(
         flags=flags,
         label="generated = true\n" if flags else "",  # a plain long-haul case stays byte for byte what it has been
     )
+    if network is Network.AIRLINE:
+        case_toml += WHOLE_AIRLINE_RULES
     return GeneratedCase(tables, case_toml, rotations)
 
 
@@ -168,6 +180,20 @@ def _route(strings: list[DailyString], check_minutes: int) -> tuple[pl.DataFrame
                     for leg in flown[index].legs
                 ]
     return pl.DataFrame(rows), aircraft
+
+
+def _fewest_aircraft(strings: list[DailyString], fleet: FleetType) -> int:
+    """What the fleet's legs need with their turns alone, which no routing with checks can beat."""
+    services = [service for string in strings if string.fleet == fleet for service in string.services]
+    legs = [
+        StringEnds(
+            leg.origin.code, leg.departure + later, leg.destination.code, leg.arrival + fleet.turn_minutes + later
+        )
+        for service in services
+        for later in (shift * DAY_MINUTES for shift in service.days)
+        for leg in service.trip.legs
+    ]
+    return sum(rotation.aircraft for rotation in chain_strings(legs))
 
 
 def _fly(string: DailyString, shift: int, check_minutes: int) -> _FlownString | None:

@@ -1,4 +1,4 @@
-"""The three kinds of network that can be generated, and the maintenance rule that each is drawn to keep."""
+"""The kinds of network that can be generated, and the maintenance rule that each is drawn to keep."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -6,9 +6,10 @@ from dataclasses import dataclass
 from random import Random
 
 from ..schemas.errors import LonghaulError
-from . import short_haul, timetable
+from . import hub_timetable, short_haul, timetable
 from .airline import FLEET_TYPES, Airline, FleetType, draw_airline, draw_bases
 from .airports import Airport, load_airports
+from .hubs import draw_hub_airline
 from .regions import REGIONS, Region, draw_short_haul_airline
 from .sizes import Network
 from .timetable import DailyString, DeadEndError
@@ -35,9 +36,10 @@ def draw_network(random: Random, network: Network, legs: int, fleets: int, seed:
         Network.LONG_HAUL: lambda: _draw_long_haul(random, legs, fleets),
         Network.SHORT_HAUL: lambda: _draw_short_haul(random, region, legs, fleets),
         Network.MIXED: lambda: _draw_mixed(random, region, legs, fleets),
+        Network.AIRLINE: lambda: _draw_whole_airline(random, legs, fleets, seed),
     }
     # The long-haul rule is the tighter on both counts, so a mixed network's long lines keep the short-haul rule too.
-    rule = timetable if network is Network.LONG_HAUL else short_haul
+    rule = {Network.LONG_HAUL: timetable, Network.AIRLINE: hub_timetable}.get(network, short_haul)
     for _ in range(MOST_DRAWS):
         with suppress(DeadEndError):
             bases, strings = draws[network]()
@@ -71,6 +73,11 @@ def _draw_mixed(random: Random, region: Region, legs: int, fleets: int) -> tuple
     abroad = Airline((*home.hubs, *overseas[:OVERSEAS_STATIONS]), draw_bases(random, list(home.hubs), types))
     long_strings = timetable.draw_timetable(random, abroad, long_legs)
     return home.bases | abroad.bases, long_strings + short_haul.draw_short_haul(random, home, legs - long_legs)
+
+
+def _draw_whole_airline(random: Random, legs: int, fleets: int, seed: int) -> tuple[Bases, list[DailyString]]:
+    airline = draw_hub_airline(random, legs, fleets, seed)
+    return airline.bases, hub_timetable.draw_hub_timetable(random, airline, legs)
 
 
 def _has_variety(airline: Airline, strings: list[DailyString]) -> bool:

@@ -130,14 +130,14 @@ class _Timetable:
             free = [
                 leg
                 for leg in possible_legs(self.airline, origin, destination, ready)
-                if all(_minutes_apart(leg.departure, time) >= LEAST_HEADWAY_MINUTES for time in taken)
+                if all(minutes_apart(leg.departure, time) >= LEAST_HEADWAY_MINUTES for time in taken)
             ]
             if free:
                 found.append(self.random.choice(free[:6]))
         return min(found, key=lambda leg: leg.departure, default=None)
 
 
-def _minutes_apart(one: int, other: int) -> int:
+def minutes_apart(one: int, other: int) -> int:
     """On the clock of a day, since every flight repeats daily."""
     return min((one - other) % DAY_MINUTES, (other - one) % DAY_MINUTES)
 

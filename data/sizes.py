@@ -13,10 +13,11 @@ class Network(StrEnum):
     LONG_HAUL = "long-haul"
     SHORT_HAUL = "short-haul"
     MIXED = "mixed"
+    AIRLINE = "airline"
 
     @property
     def fewest_fleets(self) -> int:
-        return 2 if self is Network.MIXED else 1
+        return 2 if self in (Network.MIXED, Network.AIRLINE) else 1
 
     @property
     def fewest_legs_per_fleet(self) -> int:
@@ -40,6 +41,7 @@ PRESETS = {
 ALL_PRESETS = {name: (size, Network.LONG_HAUL) for name, size in PRESETS.items()} | {
     "DOMESTIC": (Size(5700, 9), Network.SHORT_HAUL),
     "MIXED": (Size(1500, 6), Network.MIXED),
+    "AIRLINE": (Size(4500, 10), Network.AIRLINE),
 }
 
 

@@ -54,7 +54,7 @@ def draw_timetable(random: Random, airline: Airline, legs: int) -> list[DailyStr
     shares = [random.uniform(1, 3) for _ in fleets]
     strings: list[DailyString] = []
     for index, fleet in enumerate(fleets):
-        beyond_one_trip_each = daily_legs - _weekly_legs(strings) / 7 - 2 * len(fleets[index:])
+        beyond_one_trip_each = daily_legs - weekly_legs(strings) / 7 - 2 * len(fleets[index:])
         quota = 2 + max(0, round(beyond_one_trip_each * shares[index] / sum(shares[index:])))
         bases = airline.bases[fleet]
         homes = random.sample(bases, min(len(bases), max(1, quota // DAILY_LEGS_PER_LINE)))
@@ -64,11 +64,11 @@ def draw_timetable(random: Random, airline: Airline, legs: int) -> list[DailyStr
             draws = max(1, 80 // (line_legs + 8))  # the idle time matters less the longer the line
             strings += min((_draw_line(planner, home, bases, line_legs) for _ in range(draws)), key=_idle_minutes)
     services = [service for string in strings for service in string.services]
-    _drop_days(random, [service for service in services if service.trip.is_round_trip], _weekly_legs(strings) - legs)
+    drop_days(random, [service for service in services if service.trip.is_round_trip], weekly_legs(strings) - legs)
     return strings
 
 
-def _weekly_legs(strings: list[DailyString]) -> int:
+def weekly_legs(strings: list[DailyString]) -> int:
     return sum(len(service.trip.legs) * len(service.days) for string in strings for service in string.services)
 
 
@@ -126,7 +126,7 @@ def _is_legal(places: list[list[Service]]) -> bool:
     return elapsed <= 60 * MAX_ELAPSED_HOURS and flying <= 60 * MAX_FLYING_HOURS
 
 
-def _drop_days(random: Random, services: list[Service], excess: int) -> None:
+def drop_days(random: Random, services: list[Service], excess: int) -> None:
     """Cancel round trips on single days until exactly `excess` legs have gone."""
     while excess:
         # An odd excess needs a trip of three legs; after that, only even trips keep it mendable.

@@ -22,6 +22,7 @@ def contents(folder):
         (["generate", "--preset", "p1"], (126, 2)),
         (["generate", "--legs", 301], (301, 3)),
         (["generate", "--legs", 90, "--fleets", 4, "--seed", 7], (90, 4)),
+        (["generate", "--legs", 301, "--network", "airline"], (301, 3)),
     ],
 )
 def test_a_case_is_written_and_labelled_as_generated(cli, tmp_path, command, size):

@@ -2,7 +2,7 @@ import polars as pl
 import pytest
 from longhaul.data.airline import FLEET_TYPES
 from longhaul.data.generator import generate_case
-from longhaul.data.sizes import MAX_FLEETS, PRESETS, Network
+from longhaul.data.sizes import ALL_PRESETS, MAX_FLEETS, PRESETS, Network
 from longhaul.data.timetable import MAX_FLYING_HOURS
 from longhaul.formats.case.contents import read_settings
 from longhaul.report.verify import verify_plan
@@ -82,6 +82,42 @@ def test_a_short_haul_case_looks_like_an_airline(tmp_path):
     assert away.height > 0.4 * nights.height
     at_hub = legs.filter(origin="ORD")["departure_minute"] % 1440
     assert (at_hub // 20).n_unique() < 0.6 * 16.5 * 3  # banks leave much of the day's twenty minutes empty
+
+
+@pytest.mark.parametrize(("seed", "size"), list(enumerate([(100, 2), (351, 3), (1200, 5), (2601, 16), (800, 16)])))
+def test_a_whole_airline_has_a_plan_that_cancels_nothing(tmp_path, size, seed):
+    tables, settings = ingested(generate_case(*size, seed, Network.AIRLINE), tmp_path)
+    assert (tables[Legs].height, tables[Fleets].height) == size
+    assert tables[Rotations].height == tables[Legs].height
+    assert verify_plan(tables, settings).faults == ()
+    assert tables[InputWarnings]["message"].to_list() == []
+
+
+def test_the_airline_preset_has_a_plan_and_both_short_and_long_haul(tmp_path):
+    size, network = ALL_PRESETS["AIRLINE"]
+    case = generate_case(*size, 0, network)
+    tables, settings = ingested(case, tmp_path)
+    legs, fleets, bases = tables[Legs], tables[Fleets], tables[MaintenanceStations]
+    verdict = verify_plan(tables, settings)
+    assert (verdict.faults, tables[Rotations].height, fleets.height) == ((), 4500, 10)
+    assert settings.generated
+    assert settings.rules.cancel_penalty == 100_000
+    assert 1 < fleets["aircraft"].sum() / sum(verdict.aircraft_used.values()) < 1.06
+    assert bases.group_by("fleet").len()["len"].is_between(2, 4).all()
+    assert 0.3 < (case.tables["schedule"]["days"] == "1234567").mean() < 0.7
+    assert tables[Barred].filter(reason="range").height > 0
+
+    flown = tables[Rotations].join(legs, on="leg").sort("fleet", "rotation", "position")
+    assert flown["fleet"].equals(flown["current_fleet"])
+    is_wide = pl.col("fleet").is_in([fleet.fleet for fleet in FLEET_TYPES])
+    wide, narrow = flown.filter(is_wide), flown.filter(~is_wide)
+    assert 0.2 < (wide["block_minutes"] > 300).mean() < 0.8
+    assert narrow["block_minutes"].max() <= 300
+    assert narrow.select(pl.len().over("string").is_between(20, 40).mean()).item() > 0.85
+    ground = (pl.col("departure_minute").shift(-1) - pl.col("departure_minute") - pl.col("block_minutes")) % 10_080
+    nights = narrow.filter(ground.over("fleet", "rotation") > 300)
+    away = nights.join(bases, left_on=["fleet", "destination"], right_on=["fleet", "station"], how="anti")
+    assert away.height > 0.3 * nights.height
 
 
 def test_it_is_flyable_with_through_flights_and_a_flying_limit_too(tmp_path):
