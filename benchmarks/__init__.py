@@ -1,7 +1,8 @@
 """Scripts that measure longhaul. Run them from a checkout that is installed editable: `python -m benchmarks.NAME`.
 
-`targets` times cases, `sweep` crosses them with rules, and `compare` and `earlier` race other methods and commits.
-`thesis`, `itinerary_gain`, `tidy` and `warm_start` each measure what they name. Most run longhaul through `measure`.
+`targets` times cases, `progress` follows their gap over time, `sweep` crosses them with rules, and `compare` and
+`earlier` race other methods and commits. `thesis`, `itinerary_gain`, `tidy` and `warm_start` each measure what they
+name. Most run longhaul through `measure`.
 """
 
 import runpy

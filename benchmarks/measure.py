@@ -19,7 +19,7 @@ from ..formats.export.spreadsheets import write_case
 from ..report.verify import verify_plan
 from ..schemas.errors import InputError, LonghaulError
 from ..schemas.ip import IpResult, Rotations, Trace
-from ..schemas.lp import LpResult
+from ..schemas.lp import LpResult, Rounds
 from ..schemas.settings import Settings, SsimSettings
 from ..tasks.ingest import ingest_case
 from ..tasks.runs.run_folder import RunFolder
@@ -61,8 +61,16 @@ class Outcome:
         return self.status.startswith("infeasible")
 
     @property
+    def first_plan(self) -> Moment | None:
+        return next((moment for moment in self.moments if moment.cost is not None), None)
+
+    @property
     def seconds_to_plan(self) -> float | None:
-        return next((moment.seconds for moment in self.moments if moment.cost is not None), None)
+        return None if self.first_plan is None else self.first_plan.seconds
+
+    def gap_at(self, seconds: float) -> float | None:
+        """Of the latest plan by then. A run that has ended keeps its last gap."""
+        return next((m.gap for m in reversed(self.moments) if m.seconds <= seconds and m.cost is not None), None)
 
     def seconds_to_gap(self, gap: float) -> float | None:
         return next((m.seconds for m in self.moments if m.gap is not None and m.gap <= gap + 1e-12), None)
@@ -118,7 +126,8 @@ class Bench:
         result, manifest = run.read(IpResult).row(0, named=True), run.manifest("ip")
         began = manifest.started.timestamp() - process.started
         trace = run.read(Trace).select("seconds", "incumbent", "bound").iter_rows()
-        moments = [Moment(began + seconds, cost, bound) for seconds, cost, bound in trace]
+        moments = lp_moments(run, process.started)
+        moments += [Moment(began + seconds, cost, bound) for seconds, cost, bound in trace]
         moments.append(Moment(began + manifest.seconds, result["cost"], result["lower_bound"]))
         status = f"{result['status']} ({result['stop_reason']})"
         # A search over the columns of an LP that was cut short can run dry early, and the clock is still to blame.
@@ -166,6 +175,16 @@ class Bench:
             file=sys.stderr,
         )
         return Outcome(folder, process, f"failed: {reason}", failed=True)
+
+
+def lp_moments(run: RunFolder, process_started: float) -> list[Moment]:
+    """The plans that the lp stage found. There are none if its rounds were stored without their times and costs."""
+    began = run.manifest("lp").started.timestamp() - process_started
+    return [
+        Moment(began + row["seconds"], row["incumbent"], row["bound"])
+        for row in run.read(Rounds).iter_rows(named=True)
+        if row.get("seconds") is not None and row.get("incumbent") is not None
+    ]
 
 
 @contextmanager

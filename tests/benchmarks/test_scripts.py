@@ -2,17 +2,23 @@ import math
 import sys
 from types import SimpleNamespace
 
+import polars as pl
 import pytest
 from input_cases import ingest, write_files
-from longhaul.benchmarks import compare, earlier, itinerary_gain, sweep, thesis
-from longhaul.benchmarks.measure import Bench, Moment, Outcome
+from longhaul.benchmarks import compare, earlier, itinerary_gain, progress, sweep, thesis
+from longhaul.benchmarks.measure import Bench, Moment, Outcome, lp_moments
 from longhaul.benchmarks.process import Process, run_process
 from longhaul.benchmarks.thesis_tables import COMPARISONS, FIGURES, RUNS, Comparison, Figures
 from longhaul.formats.case.contents import read_settings
+from longhaul.tasks.runs.run_folder import RunFolder
 
 
 def outcome(folder, *moments, capped=False):
     return Outcome(folder, Process(0, 60, 100, 0, folder), "feasible", tuple(Moment(*m) for m in moments), capped)
+
+
+def table_in(out):
+    return [[cell.strip() for cell in line.split("|")] for line in out.splitlines() if line[:1] == "|"]
 
 
 def test_a_process_that_overruns_is_stopped(tmp_path):
@@ -43,10 +49,40 @@ def test_the_three_methods_race_to_the_same_cost(two_routes, tmp_path, capsys):
     # A failed run would end the script with SystemExit.
     compare.main([str(two_routes), "--no-warm-up", "--out", str(tmp_path / "runs"), "--set", "solver.threads=1"])
     out = capsys.readouterr().out
-    header, _, *rows = ([cell.strip() for cell in line.split("|")] for line in out.splitlines() if line[:1] == "|")
+    header, _, *rows = table_in(out)
     assert "Hardware: " in out
     assert [row[header.index("Method")] for row in rows] == ["default", "thesis", "compact MIP"]
     assert len({row[header.index("Cost")] for row in rows} | {"-"}) == 2
+
+
+def test_progress_has_a_row_for_each_seed_of_the_solver(two_routes, tmp_path, capsys):
+    progress.main([str(two_routes), "--no-warm-up", "--out", str(tmp_path), "--seeds", "3", "4", "--at", "0", "9999"])
+    header, _, *rows = table_in(capsys.readouterr().out)
+    for seed, row in zip((3, 4), (dict(zip(header, row, strict=True)) for row in rows), strict=True):
+        run = RunFolder(tmp_path / f"case-seed-{seed}")
+        assert (row["Seed"], run.settings.solver.seed) == (str(seed), seed)
+        assert (row["Legs x fleets"], row["Cancelled"]) == ("28 x 2", "0")
+        assert (row["At 0 s"], row["At 9999 s"]) == ("-", row["Gap"])
+        assert 0 < float(row["First plan"].removesuffix(" s")) <= float(row["Wall"].removesuffix(" s"))
+
+
+def test_progress_shows_what_was_known_at_each_moment(tmp_path):
+    run = outcome(tmp_path, (1, None, 990), (2, 1100, 1000), (4, None, 1000), (6, 1040, 1000), (8, 1004, 1000))
+    cells = progress.cells(run, [1, 5, 6, 100])
+    assert (cells["First plan"], cells["Its gap"]) == ("2.0 s", "10.000%")
+    assert [cells[f"To {gap}%"] for gap in (5, 1, 0.5, 0.1)] == ["6.0 s", "8.0 s", "8.0 s", "-"]
+    assert [cells[f"At {moment} s"] for moment in (1, 5, 6, 100)] == ["-", "10.000%", "4.000%", "0.400%"]
+    assert (cells["Legs x fleets"], cells["Cancelled"]) == ("-", "-")  # the run left nothing
+
+
+def test_plans_of_the_lp_stage_count_if_it_stored_them(solved, monkeypatch):
+    run = RunFolder(solved)
+    process_started = run.manifest("lp").started.timestamp() - 10
+    rounds = pl.DataFrame({"bound": [980.0, 990.0], "seconds": [1.0, 2.0], "incumbent": [None, 1100.0]})
+    monkeypatch.setattr(RunFolder, "read", lambda *_: rounds)
+    assert lp_moments(run, process_started) == [pytest.approx((12, 1100, 990))]
+    monkeypatch.setattr(RunFolder, "read", lambda *_: rounds.select("bound"))
+    assert lp_moments(run, process_started) == []
 
 
 def test_every_table_of_the_thesis_is_there_and_its_settings_exist(two_routes):
