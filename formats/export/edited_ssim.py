@@ -17,8 +17,10 @@ from .new_ssim import leg_record
 from .planned import POSITIONING, Key, PlannedWeek, key_of
 from .ssim_fields import (
     ANY_CABIN,
+    CREATION_TIME,
     Aircraft,
     Field,
+    creation_fields,
     designators,
     filled,
     onward_field,
@@ -74,7 +76,7 @@ def edited_records(
         elif text[0] == "3" and (carrier := text[ssim.CARRIER].strip()) not in seen:
             seen.add(carrier)
             due += ferries(carrier, local)
-        yield text
+        yield filled(text, *creation_fields()) if text[0] == "2" and not text[CREATION_TIME].strip() else text
     yield from due
 
 

@@ -19,6 +19,7 @@ from .planned import PASSENGER, POSITIONING, Key, PlannedWeek, key_of, utc_offse
 from .ssim_fields import (
     Aircraft,
     Designator,
+    creation_fields,
     date_text,
     designator_of,
     designators,
@@ -66,8 +67,8 @@ def new_records(case: Case, plan: PlannedWeek, aircraft: Mapping[str, Aircraft],
     validity = date_text(min(period.first or date.max for period, _ in dated)) + date_text(settings.week + timedelta(6))
     records = [filled("1AIRLINE STANDARD SCHEDULE DATA SET", (slice(191, 194), "001"))]
     for carrier, legs in blocks.items():
-        start = f"2{settings.times[0].upper()}{carrier:12}{validity}{date_text(date.today())}"
-        records += [filled(start, (slice(71, 72), "P")), *legs]
+        start = f"2{settings.times[0].upper()}{carrier:12}{validity}"
+        records += [filled(start, *creation_fields(), (slice(71, 72), "P")), *legs]
         records.append(filled(f"5 {carrier}", (slice(193, 194), "E" if carrier == max(blocks) else "C")))
     return records
 

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping
-from datetime import date
+from datetime import UTC, date, datetime
 from itertools import chain
 from typing import NamedTuple
 
@@ -18,6 +18,7 @@ from .planned import Key, PlannedWeek
 RECORDS_PER_BLOCK = 5
 LAST_SERIAL = 999_999
 ONWARD_FLIGHT = slice(137, 146)  # columns 138 to 146: airline, number, whole days on the ground, suffix
+CREATION_DATE, CREATION_TIME = slice(28, 35), slice(190, 194)  # of a carrier record
 ANY_CABIN = "Y"  # the standard asks for a cabin
 FERRY_NUMBERS = (range(9001, 10_000), range(9000, 0, -1))  # airlines keep the 9000s for flights that are not sold
 _FLIGHT = re.compile(r"([A-Z]{3}|[A-Z][A-Z0-9]|[0-9][A-Z])([0-9]{1,4})([A-Z]?)")
@@ -80,6 +81,11 @@ def filled(text: str, *fields: Field) -> str:
     for columns, value in fields:
         text = text[: columns.start] + value.ljust(columns.stop - columns.start) + text[columns.stop :]
     return text
+
+
+def creation_fields() -> list[Field]:
+    now = datetime.now(UTC)
+    return [(CREATION_DATE, date_text(now.date())), (CREATION_TIME, f"{now:%H%M}")]
 
 
 def period_fields(period: Period) -> list[Field]:

@@ -1,7 +1,7 @@
 import gzip
 import random
 import zipfile
-from datetime import datetime
+from datetime import UTC, datetime
 from itertools import pairwise
 
 import pytest
@@ -79,6 +79,18 @@ def test_a_new_ssim_file_has_the_standards_shape(tmp_path):
         ("3 ZZ    70101J10JAN2717JAN27 2    7 HEL20052005+0200  BKK11001100+0700  359", "01"),
         ("3 ZZ    70102J11JAN2718JAN271 3     BKK12301230+0700  SIN15501550+0800  359", "11"),
     ]
+
+
+@pytest.mark.parametrize("write", [write_files, write_ssim_case])
+def test_a_carrier_record_says_when_it_was_made(tmp_path, write):
+    case, before = write(tmp_path / "case"), datetime.now(UTC).replace(second=0, microsecond=0)
+    lines = export_into(case, fleeting(ingest(case)), "ssim").read_text().splitlines()
+    (carrier,) = (line for line in lines if line[0] == "2")
+    made = datetime.strptime(carrier[28:35] + carrier[190:194], "%d%b%y%H%M").replace(tzinfo=UTC)
+    assert before <= made <= datetime.now(UTC)
+
+    (case / "schedule.ssim").write_text("\n".join(lines).replace(carrier, own := f"{carrier[:190]}0000{carrier[194:]}"))
+    assert own in export_into(case, fleeting(ingest(case)), "ssim").read_text()
 
 
 def test_ssim_keeps_every_field_that_does_not_change(tmp_path):
