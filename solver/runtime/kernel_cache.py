@@ -1,9 +1,12 @@
 """Compiled kernels on disk: beside their source, or in the user's cache folder if the install is read-only.
 
-This is Numba's cache, with three changes.
+This is Numba's cache, with four changes.
 - Numba watches only a kernel's own file, though it builds in the kernels and constants of others.
 - Its index of numbered files can hand out the wrong code when two processes compile at once.
 - It loads all of its compiler before it reads the cache, which takes longer than everything else in a small run.
+- It runs whatever machine code a file holds, so a damaged file crashes the process. Ours begin with a checksum.
+
+Numba has no public way to make them, so `pyproject.toml` pins it to the series that this was tested with.
 """
 
 import hashlib
@@ -22,6 +25,7 @@ from numba.core.runtime.nrt import rtsys
 from numba.core.serialize import dumps
 
 RELATIVE_IMPORT = re.compile(r"^from (\.+)([\w.]+) import", re.MULTILINE)
+CHECKSUM_BYTES = hashlib.sha256().digest_size
 
 
 class KernelCache(FunctionCache):
@@ -36,7 +40,7 @@ class KernelCache(FunctionCache):
         return self._load_overload(sig, target_context)
 
     def holds(self, signature: Any, target_context: Any) -> bool:
-        return self._cache_file.file_of(self._index_key(signature, target_context.codegen())).exists()
+        return self._cache_file.intact(self._index_key(signature, target_context.codegen())) is not None
 
     def save_overload(self, sig: Any, data: Any) -> None:
         with suppress(OSError):  # a full disk costs the next run its time, and this one nothing
@@ -49,23 +53,36 @@ class _Files:
     def __init__(self, folder: Path, name: str, version: str) -> None:
         self._folder, self._name, self._version = folder, name, version
 
-    def load(self, key: Any) -> Any:
+    def intact(self, key: Any) -> bytes | None:
+        """None if the file is missing or damaged. The kernel is then compiled, and its file replaced."""
         try:
-            stored_key, code = pickle.loads(self.file_of(key).read_bytes())
-        except (OSError, EOFError, pickle.UnpicklingError):
+            stored = self.file_of(key).read_bytes()
+        except OSError:
             return None
+        checksum, content = stored[:CHECKSUM_BYTES], stored[CHECKSUM_BYTES:]
+        return content if checksum == self._checksum(key, content) else None
+
+    def load(self, key: Any) -> Any:
+        if (content := self.intact(key)) is None:
+            return None
+        stored_key, code = pickle.loads(content)
         return code if stored_key == key else None
 
     def save(self, key: Any, code: Any) -> None:
         partial = self.file_of(key).with_suffix(f".{os.getpid()}.partial")
         try:
-            partial.write_bytes(dumps((key, code)))
+            content = dumps((key, code))
+            partial.write_bytes(self._checksum(key, content) + content)
             partial.replace(self.file_of(key))
         finally:
             partial.unlink(missing_ok=True)
         for file in self._folder.glob(f"{self._name}.*.nbc"):
             if self._version not in file.name:
                 file.unlink(missing_ok=True)
+
+    def _checksum(self, key: Any, content: bytes) -> bytes:
+        """Of the name too, as a file may hold another's bytes."""
+        return hashlib.sha256(self.file_of(key).name.encode() + content).digest()
 
     def file_of(self, key: Any) -> Path:
         signature, *rest = key
