@@ -63,7 +63,9 @@ class Manifest(Record):
     code_version: str = Field(description="Digest of the source files that the stage imports.")
     inputs: dict[str, str] = Field(description="SHA-256 of each file that it read.")
     outputs: dict[str, str] = Field(description="SHA-256 of each file that it wrote.")
-    settings: dict[str, Any] = Field(description="The settings that its result depends on, by dotted name.")
+    settings: dict[str, Any] = Field(
+        description="The settings that its result depends on, by dotted name, and `case_name` if it shows that."
+    )
     warm_start: dict[str, str] = Field(description="SHA-256 of each table that it took from another run.")
     versions: dict[str, str] = Field(description="Python, longhaul and the libraries that shape results.")
     started: datetime = Field(description="When it began, in UTC.")

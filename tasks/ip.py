@@ -84,6 +84,7 @@ STAGE = Stage(
         "solver.patience",
         "solver.tidy",
         "rules.buffer_minutes",
+        "rules.ferries",
         "rules.max_through_stop_minutes",
     ),
     compute,

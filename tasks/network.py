@@ -5,13 +5,17 @@ import polars as pl
 
 from ..schemas.ingest import Fleets, Stations
 from ..schemas.network import GroundArcs, LegNodes, NetworkSizes, Nodes
+from ..schemas.settings import MaintenanceSettings, Settings
 from ..solver import NONE, time_lines_of
 from .arrays.case_arrays import NETWORK_TABLES, build_problem
 from .stage import Stage, StageContext, StageOutput
 
 
 def compute(context: StageContext) -> StageOutput:
-    problem = build_problem(context.read, context.settings, with_costs=False)
+    # Time-lines depend on no other rule, so the problem is built with the defaults of those.
+    maintenance = context.settings.maintenance
+    checks = MaintenanceSettings(enabled=maintenance.enabled, duration_minutes=maintenance.duration_minutes)
+    problem = build_problem(context.read, Settings.model_construct(maintenance=checks), with_costs=False)
     fleets, stations = context.read(Fleets)["fleet"], context.read(Stations)["station"]
     both = {merged: time_lines_of(problem, aggregate=merged) for merged in (False, True)}
     time_lines = both[context.settings.experiments.aggregation]

@@ -26,7 +26,9 @@ class Progress:
 
 class StageContext(Protocol):
     @property
-    def settings(self) -> Settings: ...
+    def settings(self) -> Settings:
+        """Reading one that is not among the stage's `settings` raises LookupError."""
+        ...
 
     @property
     def inputs(self) -> Path:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from longhaul.schemas.settings import Settings
 from longhaul.tasks import ip, lp, network
+from longhaul.tasks.runs.declared_settings import settings_for
 
 
 @dataclass
@@ -41,7 +42,7 @@ def run_stages(tables, settings, to="ip", **context):
     """All the tables up to a stage, each validated."""
     tables = dict(tables)
     for stage in (network.STAGE, lp.STAGE, ip.STAGE):
-        output = stage.compute(MemoryContext(tables, settings, **context))
+        output = stage.compute(MemoryContext(tables, settings_for(stage, settings), **context))
         tables |= {table: table.checked(frame) for table, frame in output.tables.items()}
         if stage.name == to:
             break

@@ -15,13 +15,15 @@ from ...schemas.settings import Settings
 from ...schemas.table import Table
 from ..stage import Progress, Stage
 from .code_version import code_version
-from .freshness import Conditions, table_digests
+from .declared_settings import is_declared, settings_for
+from .freshness import CASE_NAME, Conditions, table_digests
 from .parquet import parquet_bytes
 from .run_folder import MANIFEST, RunFolder, digest_of, flat_settings, stage_of, table_path
 from .run_writer import WORK, replace_file
 
 # They say when to stop and how hard to work, so work done under other values of them is still good.
 EFFORT_SETTINGS = ("solver.gap", "solver.node_limit", "solver.patience", "solver.threads")
+TIME_LIMIT = "solver.time_limit"
 
 log = logging.getLogger(__name__)
 
@@ -44,12 +46,13 @@ class RunContext:
         recorded = now.run.recorded_digests(names)
         self.files_read = {name: recorded[name] for name in names}
         self.warm_files_read: dict[str, str] = {}
+        self._name_read: dict[str, str] = {}
         self.resumed = False
         self._checkpoint_prefix = f"{stage.name}-{self._model_digest()}-"
 
     @property
     def settings(self) -> Settings:
-        return self._now.settings
+        return settings_for(self._stage, self._now.settings)
 
     @property
     def inputs(self) -> Path:
@@ -58,6 +61,7 @@ class RunContext:
 
     @property
     def case_name(self) -> str:
+        self._name_read = {CASE_NAME: self._now.case_name}
         return self._now.case_name
 
     @property
@@ -65,12 +69,12 @@ class RunContext:
         return self._now.seconds_allowed
 
     def settings_used(self) -> dict[str, Any]:
-        """The settings that the stage declares. The time limit matters only to a stage that it cut short."""
-        return {
-            name: value
-            for name, value in flat_settings(self.settings).items()
-            if name != "solver.time_limit" and any(f"{name}.".startswith(f"{own}.") for own in self._stage.settings)
-        }
+        """The settings that the stage declares, and the case's name if it has read that."""
+        declared = self._stage.settings
+        used = {name: value for name, value in flat_settings(self._now.settings).items() if is_declared(name, declared)}
+        if TIME_LIMIT not in declared:  # as part of a section, it matters only to a stage that it cut short
+            used.pop(TIME_LIMIT, None)
+        return used | self._name_read
 
     def read(self, table: type[Table]) -> pl.DataFrame:
         if table not in self._stage.reads:

@@ -13,6 +13,7 @@ from .code_version import code_version
 from .run_folder import INPUTS, RunFolder, changed_files, changed_settings, digest_of_file, flat_settings, stage_of
 
 SETTINGS_FILE = f"{INPUTS}/case.toml"
+CASE_NAME = "case_name"  # a manifest lists it among the settings
 
 
 @dataclass(frozen=True)
@@ -57,7 +58,8 @@ def stage_state(holder: RunFolder, stage: str, now: Conditions) -> StageState:
     if faults := damage(holder, stage):
         return StageState(stage, "damaged", faults)
     manifest = holder.manifest(stage)
-    reasons = _changed_inputs(manifest, now) + changed_settings(manifest.settings, flat_settings(now.settings))
+    settings = flat_settings(now.settings) | {CASE_NAME: now.case_name}
+    reasons = _changed_inputs(manifest, now) + changed_settings(manifest.settings, settings)
     if manifest.code_version != code_version(stage):
         reasons.append("its code changed")
     if manifest.stopped:

@@ -2,6 +2,7 @@ import json
 import shutil
 import threading
 from dataclasses import replace
+from operator import attrgetter
 
 import polars as pl
 import pytest
@@ -9,7 +10,7 @@ from longhaul.schemas.errors import InfeasibleError, InputError, LonghaulError
 from longhaul.schemas.ingest import Legs
 from longhaul.schemas.ip import Rotations
 from longhaul.schemas.lp import Columns, LpResult
-from longhaul.tasks import ip, lp
+from longhaul.tasks import ip, lp, network
 from longhaul.tasks.runs import freshness
 from longhaul.tasks.runs.freshness import run_states
 from longhaul.tasks.runs.run_folder import RunFolder
@@ -59,6 +60,23 @@ def test_an_unchanged_run_is_left_alone(solved, two_routes):
 )
 def test_a_setting_reruns_only_what_depends_on_it(solved, overrides, stages):
     assert computed(solved, overrides=overrides) == stages
+
+
+@pytest.mark.parametrize("name", ["name", "rules.buffer_minutes", "solver.time_limit", "solver.model_dump"])
+def test_a_stage_cannot_read_a_setting_that_it_does_not_declare(solved, monkeypatch, name):
+    wrap(monkeypatch, network, lambda context, _: attrgetter(name)(context.settings.model_copy()))
+    with pytest.raises(LookupError, match=f"network reads the setting {name} without"):
+        computed(solved, from_stage="network")
+
+
+def test_the_report_follows_the_name_of_its_case(solved, two_routes, tmp_path):
+    def title():
+        return (solved / "report" / "report.html").read_text(encoding="utf-8").partition("<title>")[2]
+
+    assert computed(solved, renamed := two_routes.rename(tmp_path / "Summer 27")) == ["report"]
+    assert title().startswith("Summer 27")
+    assert computed(solved, renamed, {"name": "Winter"}) == ["report"]
+    assert title().startswith("Winter")
 
 
 def test_a_new_gap_in_the_case_file_reuses_ingest_too(solved, two_routes):
