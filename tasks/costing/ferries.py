@@ -20,6 +20,7 @@ from ...formats.tables.codes import flight_key
 from ...formats.tables.user_table import Row
 from ...schemas.settings import Settings
 from ...schemas.table import DAY_MINUTES, WEEK_MINUTES
+from .ferry_loans import loans
 from .ferry_routes import Reach, balancing_routes, far_from_base, long_stays
 
 # More candidates may give a cheaper plan, and slow every round of pricing. Beyond those that balance needs, there are
@@ -28,6 +29,7 @@ FEWEST_ALLOWED = 120
 MOST_AT_A_BUSY_END = 42
 FEW = 10  # of those that only repeat what others allow: they make the search branch in vain
 OTHER_ROUTES_PER_STATION = 3
+MOST_FOR_LOANS = 60
 
 Hop = tuple[str, str, int]  # origin, destination and minute of departure
 
@@ -91,6 +93,13 @@ def candidate_ferries(
     most = max(len(case.legs), FEWEST_ALLOWED)
     for offers in (rest, rescues, by_base + further):
         _add(chosen, offers, reach, min(most, chosen.total() + most // 2))
+    lent = [
+        offer
+        for loan in loans(case.legs, reach, OTHER_ROUTES_PER_STATION)
+        for way in reach.ways(loan.lender, loan.borrower)
+        for offer in (Offer(way, loan.departures, False), Offer(way[::-1], loan.arrivals, True))
+    ]
+    _add(chosen, lent, reach, min(most, chosen.total() + MOST_FOR_LOANS))
     return _as_legs(sorted(chosen.elements()), case, settings)
 
 

@@ -2,7 +2,7 @@
 
 import heapq
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
@@ -40,8 +40,8 @@ class Reach:
     def __init__(self, case: Case, turns: Mapping[tuple[str, str], int], maintained: bool) -> None:
         self.maintained = maintained
         self._stations = case.stations
-        origins = [leg.origin for leg in case.legs]
-        hub = max(sorted(set(origins)), key=origins.count)
+        departures = Counter(leg.origin for leg in case.legs)
+        hub = max(sorted(departures), key=departures.__getitem__)
         self.fleets = []
         for row in case.rows("fleets"):
             bans = [ban for ban in case.rows("restrictions") if ban["fleet"] == row["fleet"] and ban["penalty"] is None]
@@ -55,6 +55,7 @@ class Reach:
             )
             self.fleets.append(fleet)
         self.bases = {base for fleet in self.fleets for base in fleet.bases}
+        self.maintenance_stations = {row["station"] for row in case.rows("maintenance")} & case.stations.keys()
 
     def km(self, start: str, end: str) -> float:
         distance = distance_km(self._stations[start], self._stations[end])

@@ -116,8 +116,7 @@ def barred(case: Case) -> pl.DataFrame:
     for index, leg in enumerate(case.legs):
         for fleet, range_km in fleets:
             if (leg.distance_km or 0) > range_km:
-                detail = f"{leg.distance_km:,.0f} km is beyond the range of {range_km:,.0f} km"
-                rows.append((index, fleet, "range", detail))
+                rows.append((index, fleet, "range", _beyond_range(leg.distance_km or 0, range_km)))
             for station in dict.fromkeys((leg.origin, leg.destination)) if forbidden else ():
                 if (fleet, station) in forbidden:
                     rows.append((index, fleet, "restriction", f"forbidden at {station}"))
@@ -126,3 +125,9 @@ def barred(case: Case) -> pl.DataFrame:
             if (index, fleet) in uncosted:
                 rows.append((index, fleet, "costs", "marked NA in the costs table"))
     return pl.DataFrame(rows, schema=Barred.polars_schema(), orient="row")
+
+
+def _beyond_range(distance_km: float, range_km: float) -> str:
+    """With enough decimals that the two differ."""
+    digits = next((digits for digits in range(6) if round(distance_km, digits) > round(range_km, digits)), 6)
+    return f"{distance_km:,.{digits}f} km is beyond the range of {range_km:,.{digits}f} km"

@@ -75,3 +75,11 @@ def test_a_balanced_week_gets_ferries_only_where_an_aircraft_is_stuck(tmp_path):
     assert not ferries(ingest(write_files(tmp_path, schedule_csv=out_and_back.format(1)), FERRIES))
     found = ferries(ingest(write_files(tmp_path, schedule_csv=out_and_back.format(6)), FERRIES))
     assert {(leg["origin"], leg["day"]) for leg in found} == {("JFK", 1), ("HEL", 6)}
+
+
+def test_a_leg_just_beyond_a_range_is_not_shown_as_equal_to_it(tmp_path):
+    distance = legs_by_key(ingest(write_files(tmp_path)))["ZZ1", "HEL", 1]["distance_km"]
+    fleets = FILES["fleets.csv"].replace("1500,9000", f"1500,{distance - 0.01}")
+    detail = ingest(write_files(tmp_path, fleets_csv=fleets))[Barred]["detail"][0]
+    flown, allowed = detail.removesuffix(" km").split(" km is beyond the range of ")
+    assert flown > allowed

@@ -87,3 +87,28 @@ def test_what_no_ferry_could_mend_is_still_proven(tmp_path, case):
     solved = run_stages(ingest(one_aircraft(tmp_path, **case)), read_settings(tmp_path))
     assert solved[IpResult]["status"].item() == "infeasible"
     assert solved[Diagnosis].select("cause", "proven").row(0) == ("ferries", True)
+
+
+DAILY_FROM_TWO_BASES = [
+    *("ZZ1,LHR,EDI,1234567,06:00,07:20,0", "ZZ2,EDI,LHR,1234567,08:20,09:40,0"),
+    *("ZZ3,MAN,DUB,1234567,14:00,15:00,0", "ZZ4,DUB,MAN,1234567,16:00,17:00,0"),
+]
+FROM_MANCHESTER = ["ZZ3,MAN,MCO,4,08:00,17:00,0", "ZZ4,MCO,MAN,4,19:00,03:00,1"]
+FROM_GLASGOW = ["ZZ5,GLA,DXB,6,08:00,15:00,0", "ZZ6,DXB,GLA,6,17:00,01:00,1"]
+
+
+@pytest.mark.parametrize(
+    ("case", "ferries"),
+    [
+        ({"schedule": TO_NEW_YORK + FROM_MANCHESTER, "bases": "LHR MAN"}, 2),
+        ({"schedule": TO_NEW_YORK + FROM_MANCHESTER + FROM_GLASGOW, "bases": "LHR MAN GLA"}, 3),
+        ({"schedule": DAILY_FROM_TWO_BASES, "bases": "LHR MAN"}, 14),
+        ({"schedule": DAILY_FROM_TWO_BASES, "maintenance": "enabled = false"}, 14),
+    ],
+    ids=["two bases", "three bases", "every day", "no maintenance"],
+)
+def test_one_aircraft_serves_several_bases_by_ferry(tmp_path, case, ferries):
+    tables, settings = ingest(one_aircraft(tmp_path, **case)), read_settings(tmp_path)
+    solved = run_stages(tables, settings)
+    assert verify_plan(solved, settings).aircraft_used == {"333": 1}
+    assert solved[Rotations]["flight"].str.starts_with("FERRY").sum() == ferries
