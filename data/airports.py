@@ -4,9 +4,10 @@ import math
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from functools import cache
-from zoneinfo import ZoneInfo
 
 import airportsdata
+
+from ..schemas.time_zones import time_zone
 
 # A past week in which no clock changes, so one offset per airport holds all week and no new law can move it.
 WEEK = date(2026, 6, 8)
@@ -44,7 +45,7 @@ def load_airports() -> dict[str, Airport]:
 
 def find_airport(code: str, market: int) -> Airport:
     entry = _known_airports()[code]
-    offset = ZoneInfo(entry["tz"]).utcoffset(datetime.combine(WEEK, time())) or timedelta()
+    offset = time_zone(entry["tz"]).utcoffset(datetime.combine(WEEK, time())) or timedelta()
     position = math.radians(entry["lat"]), math.radians(entry["lon"])
     return Airport(code, *position, offset // timedelta(minutes=1), market)
 

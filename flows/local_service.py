@@ -9,12 +9,12 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import NoReturn, TypeVar
-from zoneinfo import ZoneInfo
 
 import httpx
 import yaml
 
 from ..schemas.errors import InputError, InputProblem, LonghaulError
+from ..schemas.time_zones import time_zone
 from ..tasks.runs.child_process import child_process
 from ..tasks.runs.run_writer import WORK, locked
 from .connection import LOOPBACK, NO_TELEMETRY, STARTUP_SECONDS, prepare_environment
@@ -59,7 +59,7 @@ class LocalService:
             stack.enter_context(self._start("worker", *worker, "--limit", "1"))  # solves would fight for the cores
             self._wait_for(self._schedule.has_worker, "The Prefect worker did not start")
             first = self._wait_for(self._schedule.next_run, "Prefect scheduled no run")
-            tell(f"Next run: {first.astimezone(ZoneInfo(timezone)):%a %Y-%m-%d %H:%M} {timezone}")
+            tell(f"Next run: {first.astimezone(time_zone(timezone)):%a %Y-%m-%d %H:%M} {timezone}")
             yield
 
     def watch(self) -> NoReturn:
@@ -125,8 +125,8 @@ def _deployments(cron: str | None, timezone: str) -> str:
     (schedule,) = (schedule for deployment in project["deployments"] for schedule in deployment.get("schedules", ()))
     schedule |= {"cron": cron or schedule["cron"], "timezone": timezone}
     try:
-        ZoneInfo(timezone)
-    except (KeyError, ValueError, OSError):
+        time_zone(timezone)
+    except KeyError:
         problem = InputProblem("--timezone", "is not a time zone", "Write it like Europe/Helsinki", value=timezone)
         raise InputError([problem]) from None
     try:

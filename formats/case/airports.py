@@ -5,6 +5,7 @@ import re
 from collections.abc import Collection, Mapping
 from functools import cache, lru_cache
 from importlib.resources import files
+from pathlib import Path
 from typing import Any
 
 from ..tables.codes import code_key
@@ -26,6 +27,7 @@ SUCCESSORS = {
 }
 _CITIES_NOT_LISTED = {"BAK": ("GYD",), "BUH": ("OTP", "BBU"), "DTT": ("DTW",), "EAP": ("BSL", "MLH")}
 _CITIES_NOT_LISTED |= {"IZM": ("ADB",), "YEA": ("YEG",), "YMQ": ("YUL", "YMX")}
+ZONE_CORRECTIONS = Path(__file__).with_name("zone_corrections.csv")
 _CODE_IN_NAME = re.compile(r".{3,}\(([A-Z]{3})\)")
 
 
@@ -40,6 +42,13 @@ def _lines() -> tuple[list[str], dict[str, str]]:
     return next(csv.reader([header])), by_code
 
 
+@cache
+def _corrected_zones() -> dict[tuple[str, str], str]:
+    """By ICAO code and the wrong zone, so that a correction lapses when airportsdata changes its own."""
+    _, *rows = csv.reader(ZONE_CORRECTIONS.read_text(encoding="utf-8").splitlines())
+    return {(icao, listed): zone for icao, _, listed, zone in rows}
+
+
 @lru_cache(maxsize=1 << 14)
 def find_airport(code: str) -> Mapping[str, Any] | None:
     """By its IATA or ICAO code, alone or in brackets after a name."""
@@ -48,6 +57,7 @@ def find_airport(code: str) -> Mapping[str, Any] | None:
     if len(plain) not in (3, 4) or (line := _lines()[1].get(plain)) is None:
         return None
     airport = dict(zip(_lines()[0], next(csv.reader([line], quoting=csv.QUOTE_NONNUMERIC)), strict=True))
+    airport["tz"] = _corrected_zones().get((airport["icao"], airport["tz"]), airport["tz"])
     return airport if airport["iata" if len(plain) == 3 else "icao"] == plain else None
 
 

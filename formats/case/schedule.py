@@ -3,10 +3,10 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
-from zoneinfo import ZoneInfo
 
 from ...schemas.settings import Settings
 from ...schemas.table import DAY_MINUTES, WEEK_MINUTES
+from ...schemas.time_zones import time_zone
 from ..tables.codes import flight_key
 from ..tables.dates import day_names
 from ..tables.findings import CellError, Findings, counted, listed
@@ -130,7 +130,7 @@ def _listed_twice(first: Leg, second: Leg, origin: Station, settings: Settings) 
         return "the leg is listed twice", f"{other} has it too: keep one, or give each its own days or flight number"
     renumber = f"give one of them a suffix, as in {second.flight}A"
     if origin.timezone and (settings.times == "utc" or second.row["departure_utc_offset_minutes"] == 0):
-        monday, zone = datetime.combine(settings.week, time(), UTC), ZoneInfo(origin.timezone)
+        monday, zone = datetime.combine(settings.week, time(), UTC), time_zone(origin.timezone)
         moments = [(monday + timedelta(minutes=leg.departure)).astimezone(zone) for leg in (first, second)]
         if moments[0].date() != moments[1].date():
             local = " and ".join(f"{day_names([moment.isoweekday()])} {moment:%H:%M}" for moment in sorted(moments))
@@ -173,7 +173,7 @@ def _zone(station: Station, stated_minutes: int | None, settings: Settings) -> t
         return UTC
     if stated_minutes is not None:
         return timezone(timedelta(minutes=stated_minutes))
-    return ZoneInfo(station.timezone or "UTC")  # `place_stations` has refused the rows that lack one
+    return time_zone(station.timezone or "UTC")  # `place_stations` has refused the rows that lack one
 
 
 def _utc_minute(week: date, day: int, clock_minutes: int, zone: tzinfo) -> int:
@@ -230,7 +230,7 @@ def _flag_clock_changes(file: str, stations: dict[str, Station], settings: Setti
     changing = sorted(
         code
         for code, station in stations.items()
-        if station.timezone and len({ZoneInfo(station.timezone).utcoffset(monday + timedelta(n)) for n in (0, 7)}) > 1
+        if station.timezone and len({time_zone(station.timezone).utcoffset(monday + timedelta(n)) for n in (0, 7)}) > 1
     )
     if changing:
         findings.warn(

@@ -2,8 +2,8 @@
 
 import math
 from dataclasses import dataclass
-from zoneinfo import ZoneInfo, available_timezones
 
+from ...schemas.time_zones import zone_names
 from ..tables.findings import Findings, nearest
 from ..tables.user_table import Row, UserTable
 from .airports import find_airport, station_key, successor
@@ -47,10 +47,8 @@ class Atlas:
 
     def _check_timezone(self, row: Row, findings: Findings) -> None:
         name = row["timezone"]
-        try:
-            ZoneInfo(name)
-        except (KeyError, ValueError, OSError):
-            close = nearest(name.replace(" ", "_"), sorted(available_timezones()))
+        if name not in zone_names():
+            close = nearest(name.replace(" ", "_"), sorted(zone_names()))
             if close and close.casefold() == name.replace(" ", "_").casefold():
                 row["timezone"] = close
             else:

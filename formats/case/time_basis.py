@@ -3,9 +3,9 @@
 import re
 from collections.abc import Mapping
 from datetime import UTC, datetime, time, timedelta
-from zoneinfo import ZoneInfo
 
 from ...schemas.settings import Settings
+from ...schemas.time_zones import time_zone
 from ..tables.findings import CellError, Findings, listed
 from ..tables.units import LOCAL, Unit
 from ..tables.user_table import Row, UserTable
@@ -94,7 +94,7 @@ def flag_stated_offsets(
     monday, differing = datetime.combine(settings.week, time(), UTC), {}
     for (code, minutes), row in schedule.stated_offsets.items():
         if code in stations and (zone := stations[code].timezone):
-            moments = ((monday + timedelta(day)).astimezone(ZoneInfo(zone)) for day in (3, -1, 10))
+            moments = ((monday + timedelta(day)).astimezone(time_zone(zone)) for day in (3, -1, 10))
             actual = [(moment.utcoffset() or timedelta()) // timedelta(minutes=1) for moment in moments]
             if minutes not in actual:
                 differing[f"{code} ({Unit(zone=minutes)}, not {Unit(zone=actual[0])})"] = row

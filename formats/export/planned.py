@@ -3,9 +3,9 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, date, datetime, time, timedelta
-from zoneinfo import ZoneInfo
 
 from ...schemas.table import DAY_MINUTES, WEEK_MINUTES
+from ...schemas.time_zones import time_zone
 from ..case.schedule import Leg
 from ..case.stations import Station
 from ..tables.clock import Clock
@@ -64,5 +64,5 @@ def key_of(leg: Leg) -> Key:
 
 def utc_offset_at(station: Station, minute: int, week: date) -> int:
     moment = datetime.combine(week, time(), UTC) + timedelta(minutes=minute)
-    offset = moment.astimezone(ZoneInfo(station.timezone) if station.timezone else UTC).utcoffset() or timedelta()
+    offset = moment.astimezone(time_zone(station.timezone) if station.timezone else UTC).utcoffset() or timedelta()
     return offset // timedelta(minutes=1)

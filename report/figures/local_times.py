@@ -1,14 +1,15 @@
 """Legs' times as a timetable prints them."""
 
 from datetime import UTC
-from zoneinfo import ZoneInfo
 
 import polars as pl
+
+from ...schemas.time_zones import time_zone
 
 
 def with_local_times(legs: pl.DataFrame, stations: pl.DataFrame) -> pl.DataFrame:
     """Add `departure_local`, `arrival_local` and `local_day`. At a station with no zone they are UTC, marked `Z`."""
-    zones = {station: ZoneInfo(zone) for station, zone in stations.select("station", "timezone").drop_nulls().rows()}
+    zones = {station: time_zone(zone) for station, zone in stations.select("station", "timezone").drop_nulls().rows()}
     rows = []
     for origin, destination, departs, lands in legs["origin", "destination", "departure_utc", "arrival_utc"].rows():
         departs, lands = departs.astimezone(zones.get(origin, UTC)), lands.astimezone(zones.get(destination, UTC))

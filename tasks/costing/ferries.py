@@ -10,7 +10,6 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime, time, timedelta
 from itertools import chain, pairwise, zip_longest
-from zoneinfo import ZoneInfo
 
 from ...formats.case.balance import excess_arrivals
 from ...formats.case.contents import Case
@@ -20,6 +19,7 @@ from ...formats.tables.codes import flight_key
 from ...formats.tables.user_table import Row
 from ...schemas.settings import Settings
 from ...schemas.table import DAY_MINUTES, WEEK_MINUTES
+from ...schemas.time_zones import time_zone
 from .ferry_loans import loans
 from .ferry_routes import Reach, balancing_routes, far_from_base, long_stays
 
@@ -170,7 +170,7 @@ def _as_legs(hops: Sequence[Hop], case: Case, settings: Settings) -> list[Leg]:
     ferries = []
     for number, (start, end, minute) in enumerate(hops, start=1):
         zone = case.stations[start].timezone if settings.times == "local" else None
-        ahead = (monday + timedelta(minutes=minute)).astimezone(ZoneInfo(zone) if zone else UTC).utcoffset()
+        ahead = (monday + timedelta(minutes=minute)).astimezone(time_zone(zone) if zone else UTC).utcoffset()
         weeks, on_the_clock = divmod(minute + (ahead or timedelta()) // timedelta(minutes=1), WEEK_MINUTES)
         distance = distance_km(case.stations[start], case.stations[end]) or 0
         times = on_the_clock // DAY_MINUTES + 1, minute - weeks * WEEK_MINUTES, ferry_block_minutes(distance)
