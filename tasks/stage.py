@@ -22,6 +22,7 @@ class Progress:
     step: int
     bound: float | None = None
     incumbent: float | None = None
+    seconds_left: float | None = None  # of the time limit; the runner fills it in
 
 
 class StageContext(Protocol):

@@ -2,6 +2,7 @@
 
 import shutil
 import time
+from dataclasses import replace
 from datetime import UTC, datetime
 from importlib import import_module
 from pathlib import Path
@@ -49,7 +50,8 @@ def compute_stage(
     def report(progress: Progress) -> None:
         if progress.incumbent is not None:
             stop.note_plan()
-        observer.progressed(progress)
+        seconds_left = max(0.0, now.seconds_allowed - (time.perf_counter() - clock))
+        observer.progressed(replace(progress, seconds_left=seconds_left))
 
     context = RunContext(stage, now, warm_start, report, stop.asked)
     stop.is_watched |= name in TIMED_STAGES

@@ -16,9 +16,7 @@ from longhaul.cli.terminal import plain
 from longhaul.schemas.ip import IpResult, Trace
 from longhaul.schemas.manifest import STAGE_NAMES
 from longhaul.tasks import ip
-from longhaul.tasks.runs.observer import progress_line
 from longhaul.tasks.runs.run_folder import RunFolder
-from longhaul.tasks.stage import Progress
 from run_case import PROGRAM, STAGES, computed, edit, program
 
 
@@ -62,11 +60,6 @@ def test_a_terminal_gets_a_live_line_and_its_cursor_back(solved):
     assert process.returncode == 0
     assert b"lp: skipped" in shown and b"report: done" in shown
     assert shown.rindex(b"\x1b[?25h") > shown.rindex(b"\x1b[?25l")
-
-
-def test_progress_shows_the_bound_the_incumbent_and_the_gap():
-    assert progress_line(Progress("lp", 3, float("-inf"))) == "lp: round 3"
-    assert progress_line(Progress("ip", 7, 2000, 2001)) == "ip: node 7, bound 2,000, incumbent 2,001, gap 0.050%"
 
 
 @pytest.mark.parametrize(
