@@ -50,4 +50,4 @@ def audited_bound(read: Read, settings: Settings) -> float:
     return proven_bound(build_problem(read, settings), read_time_lines(read), read_prices(read(Duals)))
 
 
-STAGE = Stage("lp", MODEL_TABLES, (*MODEL_SETTINGS, "solver.threads"), compute)
+STAGE = Stage("lp", MODEL_TABLES, (*MODEL_SETTINGS, "rules.ferries", "solver.threads"), compute)
