@@ -20,6 +20,8 @@ def serve(
 ) -> None:
     """Solve a case on a schedule, with a Prefect server and worker on this machine. Ctrl-C stops them.
 
+    The server asks for a secret, which is kept in a file that only you can read.
+
     \b
     Examples:
       longhaul serve my-case --out runs
@@ -36,7 +38,7 @@ def serve(
     service = LocalService(case, out, port)
     try:
         with service.running(cron, timezone, lambda line: console.print(plain(line))):
-            console.print(plain(f"Ready. Prefect's UI is at {service.url}, and its log is {service.log}."))
+            console.print(plain("\n".join(service.instructions())))
             service.watch()
     except httpx.HTTPError as error:
         raise LonghaulError(f"The Prefect server failed ({error}). Its log is {service.log}.") from None

@@ -8,14 +8,14 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import IO, Any
 from uuid import UUID
 
 from ..schemas.errors import LonghaulError
 from ..tasks.runs.child_process import child_process
+from .access import LOOPBACK, new_secret, secret_for, server_settings
 
-LOOPBACK = "127.0.0.1"
 STARTUP_SECONDS = 180
 ANSWER_SECONDS = 5  # after which a configured server counts as down
 RECORDING_SECONDS = 10
@@ -50,6 +50,7 @@ def incomplete_record(reason: object) -> str:
 @dataclass(frozen=True)
 class Server:
     url: str
+    secret: str | None = field(default=None, repr=False)  # if it is not in Prefect's settings
     process: subprocess.Popen[Any] | None = None  # if it is embedded
     log: IO[bytes] | None = None
 
@@ -116,23 +117,28 @@ def prefect_server() -> Iterator[Server]:
 
         # A Dask worker would check the server's version as each task starts, and fail the task in an outage.
         defaults: dict[Any, Any] = {"client.server_version_check_enabled": False}
-        if (url := get_current_settings().api.url) or embedded is None:
-            server = Server(str(url))
+        api = get_current_settings().api
+        if api.url or embedded is None:
+            server = Server(str(api.url), None if api.auth_string else secret_for(str(api.url)))
             if failure := server.failure():
                 remedy = "Start it, unset PREFECT_API_URL to use the embedded one, or add --direct."
                 raise LonghaulError(f"{failure[0].upper()}{failure[1:]}. {remedy}")
         else:
             server = embedded
             defaults |= {"cloud.enable_orchestration_telemetry": False, "telemetry.enable_resource_metrics": False}
-        with temporary_settings({"api.url": server.url}, set_defaults=defaults):  # pyright: ignore[reportArgumentType]
+        updates: dict[Any, Any] = {"api.url": server.url}
+        if server.secret is not None:
+            updates |= {"api.auth_string": server.secret, "client.csrf_support_enabled": True}
+        with temporary_settings(updates, set_defaults=defaults):
             yield server
 
 
 @contextmanager
 def _embedded_server() -> Iterator[Server]:
     with socket.create_server((LOOPBACK, 0)) as listener, tempfile.TemporaryFile() as log:
-        url, descriptor = f"http://{LOOPBACK}:{listener.getsockname()[1]}/api", listener.fileno()
-        options = {"env": NO_BLOCKS | os.environ | NO_TELEMETRY, "stdout": log, "stderr": log, "pass_fds": [descriptor]}
+        origin, descriptor, secret = f"http://{LOOPBACK}:{listener.getsockname()[1]}", listener.fileno(), new_secret()
+        environment = NO_BLOCKS | os.environ | NO_TELEMETRY | server_settings(origin, secret)
+        options = {"env": environment, "stdout": log, "stderr": log, "pass_fds": [descriptor]}
         with child_process(f"{__package__}.embedded_server", str(descriptor), **options) as process:
             listener.close()
-            yield Server(url, process, log)
+            yield Server(f"{origin}/api", secret, process, log)

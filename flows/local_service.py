@@ -1,6 +1,7 @@
 """A Prefect server and a process worker on this machine, with the deployments of prefect.yaml."""
 
 import os
+import shlex
 import socket
 import subprocess
 import tempfile
@@ -17,7 +18,8 @@ from ..schemas.errors import InputError, InputProblem, LonghaulError
 from ..schemas.time_zones import time_zone
 from ..tasks.runs.child_process import child_process
 from ..tasks.runs.run_writer import WORK, locked
-from .connection import LOOPBACK, NO_TELEMETRY, STARTUP_SECONDS, prepare_environment
+from .access import LOOPBACK, client_settings, lasting_secret, secret_file, server_settings
+from .connection import NO_TELEMETRY, STARTUP_SECONDS, prepare_environment
 from .schedule import POOL, Schedule
 
 DEPLOYMENTS = Path(__file__).parent.parent / "prefect.yaml"
@@ -30,7 +32,6 @@ class LocalService:
         self.url = f"http://{LOOPBACK}:{port}"
         self.log = root / WORK / "prefect.log"
         self._case, self._root, self._port = case, root, port
-        self._schedule = Schedule(f"{self.url}/api")
         self._processes: dict[str, subprocess.Popen[bytes]] = {}
 
     @contextmanager
@@ -39,6 +40,8 @@ class LocalService:
         prepare_environment()
         deployments = _deployments(cron, timezone)
         self._require_free_port()
+        self._secret = lasting_secret(self._port)
+        self._schedule = Schedule(f"{self.url}/api", self._secret)
         with locked(self._root), ExitStack() as stack:
             tell("Starting a Prefect server")
             stack.enter_context(self._start("server", "server", "start", "--host", LOOPBACK, "--port", str(self._port)))
@@ -62,6 +65,17 @@ class LocalService:
             tell(f"Next run: {first.astimezone(time_zone(timezone)):%a %Y-%m-%d %H:%M} {timezone}")
             yield
 
+    def instructions(self) -> list[str]:
+        """They name the secret's file and not the secret, as a service's output is often kept where others read it."""
+        file = secret_file(self._port).absolute()
+        return [
+            f"Ready. Prefect's UI is at {self.url}, and its log is {self.log}.",
+            f"To sign in, paste the whole line from {file}, which only you can read.",
+            "To use Prefect's commands from another terminal:",
+            f"  export PREFECT_API_URL={self.url}/api",
+            f'  export PREFECT_API_AUTH_STRING="$(cat {shlex.quote(str(file))})"',
+        ]
+
     def watch(self) -> NoReturn:
         """Wait until interrupted. Raises if the server or the worker ends."""
         while True:
@@ -71,7 +85,8 @@ class LocalService:
     @contextmanager
     def _start(self, name: str, *arguments: str, cwd: str | None = None) -> Iterator[subprocess.Popen[bytes]]:
         environment = os.environ | NO_TELEMETRY
-        environment |= {"PREFECT_API_URL": f"{self.url}/api", "PREFECT_SERVER_UI_API_URL": f"{self.url}/api"}
+        environment |= server_settings(self.url, self._secret) | client_settings(f"{self.url}/api", self._secret)
+        environment["PREFECT_SERVER_UI_API_URL"] = "/api"  # the page's own origin, be that 127.0.0.1 or localhost
         environment |= {"LONGHAUL_CASE": str(self._case.absolute()), "LONGHAUL_RUNS": str(self._root.absolute())}
         environment["PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL"] = "INFO"
         environment.setdefault(

@@ -1,6 +1,6 @@
 """The scheduled runs on the server of `longhaul serve`."""
 
-import os
+from base64 import b64encode
 from contextlib import suppress
 from datetime import UTC, datetime
 from functools import cached_property
@@ -8,22 +8,26 @@ from typing import Any
 
 import httpx
 
+from .access import JOB_TEMPLATE
+
 POOL = "longhaul"
 DEPLOYMENT = "longhaul-scheduled/scheduled"
 
 
 class Schedule:
-    def __init__(self, api_url: str) -> None:
-        self._api_url = api_url
+    def __init__(self, api_url: str, secret: str) -> None:
+        self._api_url, self._secret = api_url, secret
         self._since = datetime.now(UTC)
 
     def is_up(self) -> bool:
         return httpx.get(f"{self._api_url}/health", trust_env=False).is_success
 
     def make_pool(self) -> None:
-        """Unless it is there. `prefect work-pool create` would make the server fetch templates from the internet."""
-        if not self._post("work_pools/filter", work_pools={"name": {"any_": [POOL]}}):
-            self._post("work_pools/", name=POOL, type="process")
+        """Or renew its template. `prefect work-pool create` would make the server fetch templates from the internet."""
+        if self._post("work_pools/filter", work_pools={"name": {"any_": [POOL]}}):
+            self._api.patch(f"work_pools/{POOL}", json={"base_job_template": JOB_TEMPLATE})
+        else:
+            self._post("work_pools/", name=POOL, type="process", base_job_template=JOB_TEMPLATE)
 
     def has_worker(self) -> bool:
         workers = self._post(f"work_pools/{POOL}/workers/filter")
@@ -77,10 +81,9 @@ class Schedule:
     def _api(self) -> httpx.Client:
         from prefect.client.base import PrefectHttpxSyncClient  # it tries again while the database is locked
 
-        password = os.environ.get("PREFECT_API_AUTH_STRING")
-        auth = httpx.BasicAuth(*password.partition(":")[::2]) if password else None
+        headers = {"Authorization": f"Basic {b64encode(self._secret.encode()).decode()}"}
         options = {"enable_csrf_support": True, "trust_env": False, "timeout": 30}
-        return PrefectHttpxSyncClient(base_url=f"{self._api_url}/", auth=auth, **options)
+        return PrefectHttpxSyncClient(base_url=f"{self._api_url}/", headers=headers, **options)
 
 
 def _due(run: Any) -> datetime:

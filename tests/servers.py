@@ -1,12 +1,16 @@
 """Real Prefect servers and Dask clusters on 127.0.0.1, and ways to question them."""
 
+import os
 import socket
 
+import httpx
 import psutil
 from run_case import wait_until
 
 LOOPBACK = "127.0.0.1"
 FINAL = ("COMPLETED", "FAILED", "CRASHED", "CANCELLED")
+# What a user may have set for another server. None of it opens ours.
+OPEN_SETTINGS = {"PREFECT_SERVER_CORS_ALLOWED_ORIGINS": "*", "PREFECT_SERVER_CSRF_PROTECTION_ENABLED": "false"}
 
 # As `sitecustomize`, it holds a solve at the start of its lp stage for as long as a file `hold` lies beside its run.
 HOLD = """
@@ -29,6 +33,13 @@ def free_port():
         return probe.getsockname()[1]
 
 
+def path_with_hold(folder):
+    """A PYTHONPATH under which `hold` works."""
+    (folder / "site").mkdir(exist_ok=True)
+    (folder / "site" / "sitecustomize.py").write_text(HOLD)
+    return os.pathsep.join([str(folder / "site"), *filter(None, [os.environ.get("PYTHONPATH")])])
+
+
 def hold(folder):
     """Runs inside this folder will wait, with the lock taken, until the file that this gives is deleted."""
     folder.mkdir(exist_ok=True)
@@ -41,6 +52,16 @@ def is_gone(process):
         return process.status() == psutil.STATUS_ZOMBIE
     except psutil.NoSuchProcess:
         return True
+
+
+def assert_is_closed(url, login):
+    with httpx.Client(base_url=url, trust_env=False, timeout=120) as client:
+        for path in ("/admin/settings", "/csrf-token?client=page"):
+            assert [client.get(path, auth=auth).status_code for auth in (None, ("longhaul", "wrong"))] == [401, 401]
+        assert client.post("/flows/filter", auth=login).status_code == 403  # it has no CSRF token
+        for origin, allowed in [(url.removesuffix("/api"), True), ("http://page.example", False), ("null", False)]:
+            answer = client.get("/admin/version", auth=login, headers={"Origin": origin})
+            assert answer.is_success and ("access-control-allow-origin" in answer.headers) == allowed
 
 
 def find(service, kind, **filters):

@@ -3,21 +3,26 @@
 import os
 import signal
 import sqlite3
+import subprocess
 import sys
 from contextlib import ExitStack, closing, contextmanager
 from itertools import count
+from pathlib import Path
 from types import SimpleNamespace
 
+import httpx
 import polars as pl
 import psutil
 import pytest
+from longhaul.flows.access import JOB_TEMPLATE
 from longhaul.tasks.inspection.audit import audit_run
 from longhaul.tasks.runs.run_folder import RunFolder
 from run_case import BEST_COST, PROGRAM, STAGES, program, started, wait_until, write_case
 from servers import (
-    HOLD,
     LOOPBACK,
+    OPEN_SETTINGS,
     ask_for,
+    assert_is_closed,
     deployment,
     ended,
     ended_run,
@@ -27,6 +32,7 @@ from servers import (
     hold,
     is_gone,
     latest_run,
+    path_with_hold,
 )
 
 # The program, with a drive that drops out the first time that the case is copied.
@@ -51,25 +57,25 @@ def serving(folder, case, out, cron):
 
     port = free_port()
     url, log = f"http://{LOOPBACK}:{port}/api", folder / f"{out}.log"
-    paths = os.pathsep.join([str(folder / "site"), *filter(None, [os.environ.get("PYTHONPATH")])])
-    environment = os.environ | {"PREFECT_WORKER_QUERY_SECONDS": "1", "PYTHONPATH": paths}
+    environment = (
+        os.environ | {"PREFECT_WORKER_QUERY_SECONDS": "1", "PYTHONPATH": path_with_hold(folder)} | OPEN_SETTINGS
+    )
     command = [*PROGRAM, "serve", case, "--out", out, "--port", port, "--cron", cron]
-    with (
-        started(command, log, env=environment, cwd=folder) as process,
-        PrefectHttpxSyncClient(base_url=url, timeout=60) as api,
-    ):
-        wait_until(lambda: "Ready" in log.read_text(), process)
+    with started(command, log, env=environment, cwd=folder) as process:
+        wait_until(lambda: "AUTH_STRING" in log.read_text(), process)
         children = psutil.Process(process.pid).children(recursive=True)
-        environment |= {"PREFECT_API_URL": url}
-        yield SimpleNamespace(api=api, root=folder / out, env=environment, children=children, log=log, process=process)
+        environment |= {"PREFECT_API_URL": url}  # longhaul's own commands find the secret
+        secret = Path(os.environ["PREFECT_HOME"], f"longhaul-{port}.secret")
+        login = tuple(secret.read_text().strip().split(":"))
+        with PrefectHttpxSyncClient(base_url=url, timeout=60, auth=login, enable_csrf_support=True) as api:
+            parts = {"root": folder / out, "children": children, "log": log, "process": process}
+            yield SimpleNamespace(api=api, url=url, secret=secret, login=login, env=environment, **parts)
 
 
 @pytest.fixture(scope="module")
 def servers(tmp_path_factory):
     """`serve` with a schedule that fires at once. The last tests stop it, and start another in its place."""
     folder = tmp_path_factory.mktemp("service")
-    (folder / "site").mkdir()
-    (folder / "site" / "sitecustomize.py").write_text(HOLD)
     with ExitStack() as stack:
 
         def serve(case, out, cron):
@@ -149,6 +155,30 @@ def test_a_schedule_fires_and_leaves_a_verified_plan(service):
 def test_the_server_listens_on_loopback_alone(service):
     sockets = [each for child in service.children if child.is_running() for each in child.net_connections()]
     assert {each.laddr.ip for each in sockets if each.status == psutil.CONN_LISTEN} == {LOOPBACK}
+
+
+def test_the_server_is_closed_to_web_pages_and_other_users(service):
+    assert_is_closed(service.url, service.login)
+    assert service.secret.stat().st_mode & 0o777 == 0o600
+    logs = service.log.read_text() + (service.root / ".longhaul" / "prefect.log").read_text()
+    assert service.login[1] not in logs
+
+
+@pytest.mark.parametrize(
+    "variables", [{"command": "true"}, {"env": {"PYTHONPATH": "."}}, {"env.PYTHONPATH": "."}, {"working_dir": "."}]
+)
+def test_no_job_variable_can_be_set(service, variables):
+    path = f"/deployments/{deployment(service, 'rerun')['id']}/create_flow_run"
+    with pytest.raises(httpx.HTTPStatusError) as refused:
+        service.api.post(path, json={"job_variables": variables})
+    assert refused.value.response.status_code == 422
+    assert service.api.get("/work_pools/longhaul").json()["base_job_template"] == JOB_TEMPLATE
+
+
+def test_the_printed_instructions_work(service):
+    exports = [line for line in service.log.read_text().splitlines() if line.lstrip().startswith("export ")]
+    script = "\n".join([*exports, f"{sys.executable} -m prefect deployment inspect longhaul-rerun/rerun"])
+    assert "rerun_stage" in subprocess.check_output(["sh", "-c", script], text=True)
 
 
 def test_the_parameters_make_a_form(service):
@@ -283,11 +313,13 @@ def test_a_restarted_serve_catches_up_once_with_its_own_arguments(servers, prefe
         long_ago = "state_type = 'SCHEDULED', expected_start_time = :then, next_scheduled_start_time = :then"
         query = f"update flow_run set {long_ago} where auto_scheduled"
         assert database.execute(query, {"then": "2020-01-01 05:00:00.000000"}).rowcount >= 2
+        database.execute("update work_pool set base_job_template = '{}'")  # the worker would put in its own
     before = sorted(old.root.iterdir())
 
     new = servers.serve("other-case", "other-runs", "0 5 1 1 *")
 
     assert "One runs now" in new.log.read_text() and "-01-01 05:00 UTC" in new.log.read_text()
+    assert new.api.get("/work_pools/longhaul").json()["base_job_template"] == JOB_TEMPLATE
     run = ended_run(new, flow_runs={"tags": {"all_": ["catch-up"]}})
     assert run["state_type"] == "COMPLETED" and RunFolder(new.root / "latest").record.case_name == "other-case"
     waiting = find(

@@ -7,7 +7,7 @@ import psutil
 import pytest
 from longhaul.flows.connection import NO_TELEMETRY
 from run_case import PROGRAM, STAGES, program, started, wait_until
-from servers import is_gone
+from servers import OPEN_SETTINGS, assert_is_closed, hold, is_gone, path_with_hold
 
 
 def test_a_run_with_no_server_is_quiet_and_recorded(two_routes, tmp_path, prefect_home):
@@ -23,12 +23,16 @@ def test_a_run_with_no_server_is_quiet_and_recorded(two_routes, tmp_path, prefec
     assert tasks == [(stage, "COMPLETED") for stage in STAGES]
 
 
-def test_the_embedded_server_has_no_telemetry_and_does_not_outlive_a_kill(two_routes, tmp_path):
-    bare = {name: value for name, value in os.environ.items() if name not in NO_TELEMETRY}
+def test_the_embedded_server_is_closed_has_no_telemetry_and_does_not_outlive_a_kill(two_routes, tmp_path):
+    bare = {name: value for name, value in os.environ.items() if name not in NO_TELEMETRY} | OPEN_SETTINGS
+    bare["PYTHONPATH"] = path_with_hold(tmp_path)
+    hold(tmp_path)
     with started([*PROGRAM, "run", two_routes, "--out", tmp_path / "out"], tmp_path / "log", env=bare) as process:
         server = wait_until(lambda: embedded_server(process), process)
         assert NO_TELEMETRY.items() <= server.environ().items()
         assert {connection.laddr.ip for connection in server.net_connections()} == {"127.0.0.1"}
+        url = f"http://127.0.0.1:{server.net_connections()[0].laddr.port}/api"
+        assert_is_closed(url, tuple(server.environ()["PREFECT_SERVER_API_AUTH_STRING"].split(":")))
     wait_until(lambda: is_gone(server))
 
 
