@@ -1,12 +1,14 @@
 """The settings of a case, as written in case.toml."""
 
 import codecs
+import re
 from datetime import date
 from typing import Literal
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator
 
 from .machine import usable_cores
+from .time_zones import zone_names
 
 
 class Section(BaseModel):
@@ -103,11 +105,35 @@ class TableSettings(Section):
     date_order: Literal["day-first", "month-first"] | None = Field(
         default=None, description="Settles dates such as 01/02/2027."
     )
+    time_zone: str | None = Field(
+        default=None,
+        description="The zone of all the schedule's times, whatever it says: `local`, `UTC`, `UTC+2` or an IANA name.",
+    )
+    leave_out: dict[str, tuple[str, ...]] = Field(
+        default={}, description="For a header of the schedule, the values that mark rows which are not to be planned."
+    )
     carriers: tuple[str, ...] = Field(default=(), description="Operating airlines to plan; empty for the table's own.")
     service_types: tuple[str, ...] = Field(default=(), description="Service types to plan, such as J; empty for all.")
     aircraft_types: tuple[str, ...] = Field(default=(), description="Values of `current_fleet` to plan; empty for all.")
 
     _as_lists = field_validator("carriers", "service_types", "aircraft_types", mode="before")(_listed)
+
+    @field_validator("leave_out", mode="before")
+    @classmethod
+    def _each_as_list(cls, marks: dict[str, object]) -> dict[str, object]:
+        lists = {header: each if isinstance(each, list | tuple) else [each] for header, each in marks.items()}
+        return {header: list(map(str, values)) for header, values in lists.items()}
+
+    @field_validator("time_zone")
+    @classmethod
+    def _is_a_zone(cls, zone: str | None) -> str | None:
+        if zone is None or re.fullmatch(r"UTC([+-](0?\d|1[0-4])(:[0-5]\d)?)?", zone.upper()):
+            return zone and zone.upper()
+        # The bare abbreviations, such as EST, are zones without summer time, which is seldom what is meant.
+        names = {name.casefold(): name for name in (*zone_names(), "local") if "/" in name or name == "local"}
+        if zone.casefold() not in names:
+            raise ValueError("must be local, UTC, an offset such as UTC+2, or an IANA name such as Europe/Helsinki")
+        return names[zone.casefold()]
 
     @field_validator("encoding")
     @classmethod
@@ -143,6 +169,10 @@ class Settings(Section):
     )
     generated: bool = Field(
         default=False, description="The data is generated or modelled, not an airline's own. The report says so."
+    )
+    columns: dict[str, dict[str, str | int | tuple[str | int, ...]]] = Field(
+        default={},
+        description="Under `[columns.TABLE]`, your header for each column: see [Inputs](inputs.md#mapping-headers).",
     )
     maintenance: MaintenanceSettings = MaintenanceSettings()
     spill: SpillSettings = SpillSettings()

@@ -11,8 +11,10 @@ import polars as pl
 from ..formats.case.balance import excess_arrivals
 from ..formats.case.connections import pair_through_flights
 from ..formats.case.contents import Case, read_whole_case
+from ..formats.case.other_readings import MISFIT
 from ..formats.case.schedule import Leg, named
 from ..formats.tables.findings import Findings, counted, listed
+from ..formats.tables.notes import PASSED_OVER
 from ..schemas.ingest import (
     Barred,
     FileReadings,
@@ -57,7 +59,10 @@ def ingest_case(case: Path, settings: Settings) -> Tables:
         message = f"No station of the schedule can check {listed(sorted(baseless))}, so no leg can be given to them."
         findings.warn(contents.tables["maintenance"].file, message)
     warnings = pl.DataFrame(findings.warnings, schema=InputWarnings.polars_schema(), orient="row")
-    is_routine = pl.col("message").str.starts_with("Left out")  # a terminal shows only the first few
+    # A terminal shows only the first few.
+    is_grave, is_routine = (
+        pl.col("message").str.contains(f"^({words})") for words in (MISFIT, f"Left out|{PASSED_OVER}")
+    )
     return {
         Legs: _legs(contents.legs, ferries, through, settings),
         Fleets: fleets,
@@ -70,7 +75,7 @@ def ingest_case(case: Path, settings: Settings) -> Tables:
         Trips: trip_table(contents),
         Recaptures: recapture_table(contents),
         FileReadings: _readings(contents, findings),
-        InputWarnings: warnings.sort(is_routine, "file", "row", "message"),
+        InputWarnings: warnings.sort(~is_grave, is_routine, "file", "row", "message"),
     }
 
 
@@ -173,6 +178,7 @@ STAGE = Stage(
         "week",
         "times",
         "tables",
+        "columns",
         "ssim",
         "spill",
         "maintenance.enabled",

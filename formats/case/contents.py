@@ -20,14 +20,18 @@ from ..tables.numbers import are_one_currency
 from ..tables.user_table import Row, TripDays, UserTable, read_table
 from .airports import station_key
 from .balance import check_balance, excess_arrivals
+from .block_times import timed_routes
+from .day_offsets import apply_day_offsets
 from .flown_rows import keep_flown_rows
 from .itineraries import Timetable, Trip, find_recaptures, find_trips
 from .locate import CaseSources, locate
 from .matching import LegIndex, fleet_book, match_fleets, match_stations, refuse_contradictions, unify_spellings
+from .other_readings import check_time_basis
 from .schedule import Leg, expand_legs, place_stations
 from .settings_file import apply_overrides, usable_settings
 from .stations import Atlas, Station
 from .time_basis import apply_time_basis, check_day_basis, flag_stated_offsets
+from .unused_columns import check_itinerary_names, check_other_columns, check_schedule_columns
 
 __all__ = ["Case", "apply_overrides", "case_files", "read_case", "read_settings", "read_user_tables", "user_frames"]
 
@@ -117,9 +121,13 @@ def read_case(case: Path, settings: Settings, findings: Findings) -> Case:
         _match_fleets(tables, fleet_book(fleets, findings), settings, findings)
     flights, stations = unify_spellings(schedule, findings)
     atlas = Atlas(tables.get("stations", UserTable("")), findings)
+    if not schedule.is_ssim:
+        apply_time_basis(schedule, atlas, settings, findings)
     contents = Case(tables, place_stations(schedule, atlas, partial(_range_applies, tables), settings, findings))
     flag_stated_offsets(schedule, contents.stations, settings, findings)
+    timed = [row for row in schedule.sound_rows if row["days"]]
     legs = expand_legs(schedule, contents.stations, settings, findings)
+    check_time_basis(schedule, timed_routes(schedule, timed, contents.stations, settings, findings), settings, findings)
     for name in ("maintenance", "restrictions", "turns", "stations"):
         if name in tables and schedule.rows:
             match_stations(tables[name], stations, atlas, findings)
@@ -141,6 +149,7 @@ def read_case(case: Path, settings: Settings, findings: Findings) -> Case:
     for table in tables.values():
         if table is not schedule:
             check_day_basis(table, schedule, settings, findings)
+    check_other_columns(tables, findings)
     _account_for_rows(contents, findings)
     return contents
 
@@ -178,7 +187,7 @@ def _read_forecast(case: Case, timetable: Timetable, findings: Findings) -> None
             findings.refuse(case.tables["demand"].file, message, remedy, row.number, row["demand_stdev"])
             break
     case.trips = find_trips(itineraries, timetable, findings)
-    if recapture and itineraries.readable:
+    if recapture and itineraries.readable and check_itinerary_names(itineraries, recapture, findings):
         case.recaptures = find_recaptures(recapture, itineraries, case.trips, findings)
 
 
@@ -193,8 +202,9 @@ def _read_table(
         findings.problems += error.problems
         return UserTable(source.label, readable=False)
     if name == "schedule":
+        apply_day_offsets(table)
         keep_flown_rows(table, settings, findings)
-        apply_time_basis(table, settings, findings)
+        check_schedule_columns(table, settings, findings)
     return table
 
 

@@ -1,6 +1,6 @@
 """The schedule's rows as legs in UTC."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
 
@@ -176,10 +176,24 @@ def _zone(station: Station, stated_minutes: int | None, settings: Settings) -> t
     return time_zone(station.timezone or "UTC")  # `place_stations` has refused the rows that lack one
 
 
+def _offset(week: date, day: int, clock_minutes: int, zone: tzinfo) -> int:
+    moment = datetime.combine(week, time()) + timedelta(days=day - 1, minutes=clock_minutes)
+    return (zone.utcoffset(moment) or timedelta()) // timedelta(minutes=1)
+
+
 def _utc_minute(week: date, day: int, clock_minutes: int, zone: tzinfo) -> int:
-    minutes = (day - 1) * DAY_MINUTES + clock_minutes
-    offset = zone.utcoffset(datetime.combine(week, time()) + timedelta(minutes=minutes)) or timedelta()
-    return minutes - offset // timedelta(minutes=1)
+    return (day - 1) * DAY_MINUTES + clock_minutes - _offset(week, day, clock_minutes, zone)
+
+
+def utc_offsets(row: Row, stations: Mapping[str, Station], settings: Settings) -> tuple[int, int]:
+    """Those with which the row's departure and arrival are read on its first day."""
+    leaving = _zone(stations[row["origin"]], row["departure_utc_offset_minutes"], settings)
+    landing = _zone(stations[row["destination"]], row["arrival_utc_offset_minutes"], settings)
+    day, later = row["days"][0], row["arrival_day_offset"] or 0
+    return (
+        _offset(settings.week, day, row["departure"].minutes, leaving),
+        _offset(settings.week, day + later, row["arrival"].minutes, landing),
+    )
 
 
 def _legs_of_row(row: Row, stations: dict[str, Station], settings: Settings) -> list[Leg]:

@@ -12,11 +12,12 @@ from pydantic import BaseModel, ValidationError
 
 from ...schemas.errors import InputError, InputProblem
 from ...schemas.settings import Settings
-from ..tables.cells import Spread, Uncalculated, trimmed
-from ..tables.columns import header_key
+from ..tables.cells import RECALCULATE, Spread, Uncalculated, trimmed
+from ..tables.columns import IGNORE, USER_TABLES, header_key, readable_columns
 from ..tables.encoding import decoded
-from ..tables.findings import Findings, nearest, refusal
+from ..tables.findings import Findings, listed, nearest, refusal
 from ..tables.grid import Source
+from ..tables.header.titles import JOINS
 from .locate import SETTINGS_FILE, locate
 
 OVERRIDES = "--set"
@@ -54,12 +55,19 @@ def _fields(model: type[BaseModel] = Settings, prefix: str = "") -> Iterator[tup
 
 
 _FIELDS = dict(_fields())
+# The settings that are tables, each with an entry.
+_TABLES = {
+    "ssim.fleets": 'ssim.fleets.333 = "A330"',
+    "tables.leave_out": 'tables.leave_out.Status = ["Draft"]',
+    "columns": 'columns.schedule.days = "Frequency"',
+}
 _SECTIONS = {name.partition(".")[0] for name in _FIELDS if "." in name}
 
 
 def _flattened(values: Mapping[str, Any], prefix: tuple[str, ...] = ()) -> Iterator[tuple[tuple[str, ...], Any]]:
     for key, value in values.items():
-        if isinstance(value, Mapping) and (value or ".".join((*prefix, key)) in (*_SECTIONS, "ssim.fleets", "")):
+        may_be_empty = ".".join((*prefix, key)) in (*_SECTIONS, *_TABLES, "") or prefix == ("columns",)
+        if isinstance(value, Mapping) and (value or may_be_empty):
             yield from _flattened(value, (*prefix, key))
         else:
             yield (*prefix, key), value
@@ -99,8 +107,7 @@ def _sheet_entries(source: Source) -> Iterator[Entry]:
         filled = [cell for cell in map(trimmed, cells) if cell is not None and not isinstance(cell, Spread)]
         if len(filled) >= 2 and header_key(filled[1]) != "value":
             if isinstance(filled[1], Uncalculated):
-                remedy = "Open the workbook in a spreadsheet program and save it"
-                raise refusal(source.label, f"{filled[0]} is a formula without a stored result", remedy, row)
+                raise refusal(source.label, f"{filled[0]} is a formula without a stored result", RECALCULATE, row)
             for path, value, _, _ in _override_entries({str(filled[0]): filled[1]}):
                 yield path, value, source.label, row
 
@@ -130,11 +137,19 @@ def _usable(entries: list[Entry]) -> tuple[Settings | None, list[InputProblem]]:
     places: dict[str, tuple[str, int | None]] = {}
     for path, value, file, row in entries:
         name = ".".join(path)
-        if name == "ssim.fleets":
-            findings.refuse(file, f"{name} must be a table", 'Write ssim.fleets.333 = "A330" for each type', row, value)
+        if path[:2] == ("tables", "leave_out") and path[2:]:
+            path = (*path[:2], ".".join(path[2:]))  # a header may have points in it
+        if name in _TABLES:
+            findings.refuse(file, f"{name} must be a table", f"Write each entry as in {_TABLES[name]}", row, value)
+        elif path[0] == "columns" and (fault := _mapping_fault(path, value)):
+            findings.refuse(file, *fault, row)
         elif isinstance(value, bool) and name in _FIELDS and _FIELDS[name].annotation is not bool:
             findings.refuse(file, f"{name} is not a yes-or-no setting", _remedy(name), row, value)
-        elif (name in _FIELDS and len(path) == name.count(".") + 1) or path[:-1] == ("ssim", "fleets"):
+        elif (
+            (name in _FIELDS and len(path) == name.count(".") + 1)
+            or path[0] == "columns"
+            or ".".join(path[:-1]) in _TABLES
+        ):
             section = values
             for part in path[:-1]:
                 section = section.setdefault(part, {})
@@ -157,6 +172,34 @@ def _usable(entries: list[Entry]) -> tuple[Settings | None, list[InputProblem]]:
                 reason = fault["msg"].removeprefix("Value error, ").removeprefix("Input ")
                 findings.refuse(file, f"{name} {reason}", _remedy(name), row, fault["input"])
     return settings, sorted(findings.problems, key=lambda problem: (problem.file, problem.row or 0))
+
+
+def _mapping_fault(path: tuple[str, ...], value: Any) -> tuple[str, str] | None:
+    """The message and the remedy."""
+    name, table = ".".join(path), path[1]
+    if table not in USER_TABLES:
+        return (
+            f"there is no table {table} to map columns of",
+            f"Write [columns.TABLE] for one of {listed(USER_TABLES, 99)}",
+        )
+    if len(path) != 3:
+        return f"{name} is not a column", f"Write each entry as in {_TABLES['columns']}"
+    ours = [*(column.name for column in readable_columns(table)), IGNORE]
+    if path[2] not in ours:
+        if value in ours:
+            return f"{name} has the names the wrong way round", f'Write {value} = "{path[2]}"'
+        close = nearest(path[2], ours)
+        return (
+            f"the {table} table has no column {path[2]}",
+            f"The nearest is {close}" if close else f"Use one of {listed(ours, 99)}",
+        )
+    headers = value if isinstance(value, list | tuple) else [value]
+    if not all(isinstance(each, str | int) and not isinstance(each, bool) for each in headers):
+        return f"{name} is not a header", "Give the header in quotes, or the column's number"
+    sizes = JOINS[path[2]][1] if path[2] in JOINS else ()
+    if len(headers) > 1 and path[2] != IGNORE and len(headers) not in sizes:
+        return f"{name} cannot be made of {len(headers)} columns", f"Name {' or '.join(map(str, [1, *sizes]))}"
+    return None
 
 
 def _without_faults(values: dict[str, Any], faults: list[tuple[int | str, ...]]) -> Settings | None:

@@ -8,7 +8,7 @@ from typing import Any
 from ...schemas.settings import Settings
 from ...schemas.table import DAY_MINUTES
 from ..tables.clock import Clock
-from ..tables.codes import code_key
+from ..tables.codes import BY_SURFACE, code_key, plans_surface
 from ..tables.findings import CellError, Findings, counted, listed, refusal
 from ..tables.grid import Source
 from ..tables.limits import check_leg_count
@@ -27,6 +27,7 @@ class Selection:
         self.week = [settings.week + timedelta(day) for day in range(7)]
         self.left_out: Counter[str] = Counter()
         self._wanted = {name: set(map(code_key, codes)) for name in _FILTERS if (codes := getattr(settings.ssim, name))}
+        self._plans_surface = plans_surface(settings.ssim)
         self._seen: dict[str, set[str]] = {name: set() for name in self._wanted}
 
     def takes(self, record: Record) -> bool:
@@ -38,6 +39,8 @@ class Selection:
                 refusing = refusing or f"not selected by ssim.{name}"
         if refusing is None and ssim.is_marketing_only(record):
             refusing = "of code shares that another airline flies"
+        if refusing is None and not self._plans_surface and ssim.is_surface(record):
+            refusing = BY_SURFACE
         if refusing:
             self.left_out[refusing] += 1
         return refusing is None

@@ -8,6 +8,7 @@ from datetime import date, timedelta
 from functools import lru_cache
 
 from ...schemas.table import DAY_MINUTES
+from ..tables.codes import CODE_SHARE_DISCLOSURES, SURFACE_SERVICES, SURFACE_TYPES
 from ..tables.dates import read_date
 from ..tables.encoding import marked_encoding
 from ..tables.findings import CellError
@@ -102,7 +103,12 @@ def _continues(leg: str, text: str) -> bool:
 
 def is_marketing_only(record: Record) -> bool:
     """Another airline flies it: the leg is disclosed as a code share, or data element 50 names the real flight."""
-    return record.text[OPERATOR_DISCLOSURE] in "LZ" or any(text[DATA_ELEMENT] == "050" for text in record.segments)
+    is_disclosed = record.text[OPERATOR_DISCLOSURE] in CODE_SHARE_DISCLOSURES
+    return is_disclosed or any(text[DATA_ELEMENT] == "050" for text in record.segments)
+
+
+def is_surface(record: Record) -> bool:
+    return record.text[SERVICE_TYPE] in SURFACE_SERVICES or record.text[AIRCRAFT_TYPE] in SURFACE_TYPES
 
 
 @dataclass(frozen=True, slots=True)

@@ -4,22 +4,25 @@ import math
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from datetime import time, timedelta
 from typing import Any
 
 from ...schemas.settings import TableSettings
-from .clock import is_dotted_time, read_clock
+from ...schemas.table import DAY_MINUTES
+from .clock import is_dotted_time, offsets_meant, read_clock, read_duration
 from .codes import read_code
 from .columns import Column
 from .dates import DayStyle, date_order_shown, day_style, read_date, read_days
 from .findings import CellError
 from .limits import MAX_CELL_CHARACTERS
 from .numbers import currency_shown, decimal_mark_shown, read_number, reads_two_ways
+from .units import Unit
 
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\u00ad"))
 _KEPT_AS_TEXT = re.compile(r"""'([=+\-@'\d].*)|="(.*)\"""")
 _NO_VALUE = {"-", "--", "\u2013", "\u2014", "\u2212", "n/a", "n.a.", "na", "nan", "null", "none"}
 _DATE_INSIDE = re.compile(r"(?<![\d/.])(?<!\d{4}-)(?<!\d{4}-\d\d-)\d\d?([-/.]) ?\d\d?\1 ?(?:\d{4}|\d\d)(?!\d)")
+_AS_NAMED = Unit()
+RECALCULATE = "Open the workbook in a spreadsheet program, recalculate it and save it, or paste its formulas as values"
 BARRED = math.inf  # the cost of a leg that the fleet may not fly
 
 NumberedRows = Iterator[tuple[int, Sequence[Any]]]
@@ -116,8 +119,8 @@ def currencies_shown(cells: Cells) -> set[str]:
     }
 
 
-def read_cell(cell: Any, column: Column, conventions: Conventions, factor: float = 1) -> Any:
-    """`factor` turns the unit of the column's header into its own."""
+def read_cell(cell: Any, column: Column, conventions: Conventions, unit: Unit = _AS_NAMED) -> Any:
+    """`unit` is that of the column's header."""
     if column.name == "cost" and (is_no_value(cell) or str(cell).lower() == "inf"):
         return BARRED
     if column.is_numeric and not column.required and is_no_value(cell):
@@ -131,9 +134,7 @@ def read_cell(cell: Any, column: Column, conventions: Conventions, factor: float
             raise CellError("is empty", "Fill it in, or delete the row")
         return None
     if isinstance(cell, Uncalculated):
-        raise CellError(
-            "is a formula without a stored result", "Open the workbook in a spreadsheet program and save it"
-        )
+        raise CellError("is a formula without a stored result", RECALCULATE)
     if column.kind in ("remark", "period"):
         return cell
     if isinstance(cell, str) and len(cell) > MAX_CELL_CHARACTERS:
@@ -148,7 +149,7 @@ def read_cell(cell: Any, column: Column, conventions: Conventions, factor: float
         case "days":
             return _read_days_or_date(cell, conventions)
         case _:
-            return _read_quantity(cell, column, conventions, factor)
+            return _read_quantity(cell, column, conventions, unit)
 
 
 def _read_days_or_date(cell: Any, conventions: Conventions) -> Any:
@@ -160,14 +161,26 @@ def _read_days_or_date(cell: Any, conventions: Conventions) -> Any:
         return read_date(cell, conventions.date_order)
 
 
-def _read_quantity(cell: Any, column: Column, conventions: Conventions, factor: float) -> float:
-    mark = conventions.decimal_mark
-    if column.name.endswith("_minutes") and (isinstance(cell, time | timedelta) or ":" in str(cell)):
-        clock = read_clock(cell)
-        cell, factor = clock.minutes + (clock.days_later or 0) * 24 * 60, 1
+def _minutes_in(cell: Any, column: Column, unit: Unit) -> int | None:
+    """Of a duration that is written as hours and minutes."""
+    if "utc_offset" in column.name:
+        return None if ":" not in str(cell) else min(offsets_meant(str(cell)), default=None)
+    if column.unit == "minutes" and unit.digits is None and re.fullmatch(r"0[1-9][0-5]\d", str(cell)):
+        remedy = "Add (hhmm) or (minutes) to its header, or to the header's name under [columns] in case.toml"
+        raise CellError("is ambiguous: minutes, or hours and minutes", remedy)
+    minutes = read_duration(cell, unit.digits)
+    if column.name == "turn_minutes" and minutes is not None and minutes > DAY_MINUTES:  # 45:00 is hardly 45 hours
+        raise CellError("is more than a day in hours and minutes", "Write it in minutes, or as 0:45")
+    return minutes
+
+
+def _read_quantity(cell: Any, column: Column, conventions: Conventions, unit: Unit) -> float:
+    mark, factor = conventions.decimal_mark, unit.factor
+    if column.unit in ("minutes", "hours") and (minutes := _minutes_in(cell, column, unit)) is not None:
+        cell, factor = minutes, 1 if column.unit == "minutes" else 1 / 60
     elif column.unit == "share" and isinstance(cell, str) and cell.endswith("%"):
         cell, factor = cell[:-1].strip(), 0.01
-    elif column.name == "arrival_day_offset" and cell == "P":  # the previous day, in OAG's tables
+    elif column.name.endswith("day_offset") and cell in ("P", "A"):  # the previous day, in OAG's tables and in SSIM
         cell = -1
     elif column.kind == "degrees" and isinstance(cell, str):
         mark = "," if "," in cell else "."  # never in the thousands

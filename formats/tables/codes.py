@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable
 from decimal import Decimal
 from functools import lru_cache
 
+from ...schemas.settings import SsimSettings, TableSettings
 from .findings import CellError
 
 _LEADING_ZEROS = re.compile(r"(?<!\d)0+(?=\d)")
@@ -17,6 +18,11 @@ _EXCEL_WHOLE = re.compile(r"(\d+)[.,]0+")
 _EXCEL_POWER = re.compile(r"\d([.,]\d+)?E\+\d{2}")
 _LOOKS_LIKE_POWER = re.compile(r"\d{1,4}E\d{1,2}")
 _EXCEL_ERROR = re.compile(r"#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!)")
+
+SURFACE_SERVICES = {"U", "V"}
+SURFACE_TYPES = {"BUS", "RFS", "TRN", "TRS", "ICE", "TGV", "THS", "LCH", "LMO", "HOV"}  # IATA's codes for no aircraft
+CODE_SHARE_DISCLOSURES = {"L", "Z"}  # S and X are wet leases, which are the airline's own to plan
+BY_SURFACE = "of buses, trains and trucks"
 
 
 def read_code(cell: object) -> str:
@@ -65,6 +71,14 @@ def carrier_key(code: str) -> str:
     """Of an airline's code or name, or of one of its flights."""
     plain = unicodedata.normalize("NFKC", code).upper()
     return re.sub(r"\W", "", split_flight(plain)[0] or plain)
+
+
+def plans_surface(chosen: SsimSettings | TableSettings) -> bool:
+    """Such legs need no aircraft, so they are planned only where the settings ask for them by name."""
+    return bool(
+        SURFACE_SERVICES & {*map(code_key, chosen.service_types)}
+        or SURFACE_TYPES & {*map(code_key, chosen.aircraft_types)}
+    )
 
 
 class CodeBook:

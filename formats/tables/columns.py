@@ -1,14 +1,15 @@
 """The tables that a user writes: their columns, and the other headers that each goes by."""
 
 import re
-import unicodedata
 from dataclasses import dataclass, replace
 from typing import Literal
 
 from ...schemas.table import WEEK_MINUTES
+from .languages import folded
 
 Kind = Literal["code", "number", "whole", "degrees", "clock", "days", "date", "period", "remark"]
 LARGEST_NUMBER = 1e12
+IGNORE = "ignore"  # under [columns.TABLE], the headers to pass over
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,8 +40,8 @@ def _optional(
 
 
 def header_key(header: object) -> str:
-    """A header without its letter case, spacing and punctuation."""
-    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", str(header)).casefold())
+    """A header without its letter case, accents, spacing and punctuation."""
+    return re.sub(r"[\W_]+", "", folded(header))
 
 
 def _each(firsts: str, lasts: str) -> str:
@@ -48,10 +49,12 @@ def _each(firsts: str, lasts: str) -> str:
     return ", ".join(f"{first} {last}" for last in lasts.split(",") for first in firsts.split(","))
 
 
-_LEAVING, _LANDING = "departure, dep, dept, depart, departing", "arrival, arr, arvl, arv, arrive, arriving"
+_LEAVING, _LANDING = "departure, dep, dept, dpt, depart, departing", "arrival, arr, arvl, arv, arrv, arrive, arriving"
 _PLACE = (
     "airport code, airport iata, iata, airport, apt, arp, ap, station, stn, sta, port, port code, code, icao, city code"
 )
+_DAY_CHANGE = "day offset, day change, date change, date variation, day variation, date offset, day shift, day diff"
+_ZONE = "utc offset, utc variation, utc var, utc diff, gmt offset, time variation, time zone, tz"
 _AIRCRAFT_TYPE = "equipment, equip, eqp, eqpt, eqt, aircraft type, ac type, fleet type, subfleet"
 _EXPORTED_TYPE = (
     "specific aircraft code, specific acft, inpacft, equipment code, equipment type, equip code, equip type, "
@@ -107,7 +110,12 @@ USER_TABLES: dict[str, tuple[Column, ...]] = {
         _FLIGHT,
         _ORIGIN,
         _DESTINATION,
-        _optional("days", "days", f"day, {_DAY_NAMES}", exported_as=f"{_EXPORTED_DAYS}, frequency, freq"),
+        _optional(
+            "days",
+            "days",
+            f"day, {_DAY_NAMES}",
+            exported_as=f"{_EXPORTED_DAYS}, flight days, frequency, freq, flight frequency",
+        ),
         _DATE,
         Column(
             "departure",
@@ -121,7 +129,14 @@ USER_TABLES: dict[str, tuple[Column, ...]] = {
             "sta, arr, arrives, arrive, arrival time, arr time",
             exported_as=f"{_each(_LANDING, 'time, tim, tm, datetime')}, arvl, sibt, time of arrival",
         ),
-        _optional("arrival_day_offset", "whole", "day offset, arr day offset, arrival offset, day change", -2, 6),
+        _optional(
+            "arrival_day_offset",
+            "whole",
+            "day offset, arr day offset, arrival offset, day change",
+            -2,
+            6,
+            exported_as=f"adc, {_each(_LANDING, _DAY_CHANGE)}",
+        ),
         _optional("current_fleet", "code", f"fleet, aircraft, ac, {_AIRCRAFT_TYPE}", exported_as=_EXPORTED_TYPE),
         _optional("departure_utc_offset_minutes", "whole", least=-15 * 60, most=15 * 60),
         _optional("arrival_utc_offset_minutes", "whole", least=-15 * 60, most=15 * 60),
@@ -162,7 +177,11 @@ USER_TABLES: dict[str, tuple[Column, ...]] = {
     "turns": (_STATION, replace(_FLEET, required=False), _TURN),
     "optional": (*_LEG, _optional("cancel_cost", "number", "cancellation cost, cost", least=-LARGEST_NUMBER)),
     "itineraries": (
-        _optional("itinerary", "code", exported_as="itinerary id, itin, itin id, path id, id, name, product"),
+        _optional(
+            "itinerary",
+            "code",
+            exported_as=f"{_each('itinerary, itin, path', 'id, no, nr, number, name')}, itin, id, name, product",
+        ),
         replace(_ORIGIN, required=False),
         Column("flights", "code", exported_as="flight numbers, flight sequence, flight, flight number, path, legs"),
         _DAY,
@@ -229,6 +248,18 @@ _SCHEDULE_MARKS = (
     ),
     _optional("operating", "remark", exported_as="operating marker, operating flag, is operating, op non op, active"),
     _optional("service_type", "remark", exported_as="svc type, service type code, service, stc"),
+    _optional(
+        "vehicle",
+        "remark",
+        exported_as="aircraft classification, mode of transport, transport mode, vehicle type, equipment category",
+    ),
+    _optional(
+        "disclosure",
+        "remark",
+        exported_as=_each(
+            "operating airline, operating carrier, op airline, operator, airline", "disclosure, disclosure code"
+        ),
+    ),
     _optional("flight_type", "remark", exported_as="record type, marketing operating, operating marketing, op mkt"),
     _optional("status", "remark", exported_as="flight status"),
     _optional("cancelled", "remark", exported_as="canceled, is cancelled, is canceled"),
@@ -239,6 +270,15 @@ _SCHEDULE_MARKS = (
         "remark",
         exported_as="arr flag, arr day, arrival day indicator, day indicator, day adj, date variation, "
         "next day, plus days",
+    ),
+    _optional("departure_day_offset", "whole", least=-1, most=6, exported_as=f"ddc, {_each(_LEAVING, _DAY_CHANGE)}"),
+    _optional("departure_zone", "remark", exported_as=_each(f"{_LEAVING}, origin, orig", _ZONE)),
+    _optional("arrival_zone", "remark", exported_as=_each(f"{_LANDING}, destination, dest", _ZONE)),
+    _optional(
+        "block_time",
+        "remark",
+        exported_as="block, blk, blk time, block duration, sbt, crs elapsed time, elapsed time, elapsed, elaptim, "
+        "flight duration, duration, flying time, flight time, travel time, journey time",
     ),
     _optional("remarks", "remark", exported_as="remark, notes, note, comments, comment"),
 )

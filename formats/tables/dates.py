@@ -1,21 +1,20 @@
 """Dates, and days of the week."""
 
 import re
-import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import date, datetime, timedelta
-from typing import Literal
 
 from .findings import CellError
+from .languages import DAILY, WEEKDAY_NAMES, folded, with_english_months
 
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 EVERY_DAY = (1, 2, 3, 4, 5, 6, 7)
 
-DayStyle = Literal["flags", "mixed", "from Sunday", "crosses"]
+DayStyle = str  # "flags", "mixed", "from Sunday", "crosses", or the language of the days' names
 
 _NAMED_SETS = {
-    **dict.fromkeys(("daily", "dly", "all", "every day", "everyday"), EVERY_DAY),
+    **dict.fromkeys(("daily", "dly", "all", "every day", "everyday", *DAILY), EVERY_DAY),
     "weekdays": (1, 2, 3, 4, 5),
     "weekends": (6, 7),
 }
@@ -41,7 +40,7 @@ def day_names(days: Iterable[int]) -> str:
 
 
 def _plain_days(cell: object) -> str:
-    text = unicodedata.normalize("NFKC", str(cell)).lower().replace("\u2013", "-")
+    text = folded(cell).replace("\u2013", "-")
     if re.fullmatch(r"[01yn]([ ,;|/][01yn]){6}", text):
         return text[::2]
     return re.sub(r"^(\d)(\.0+)?e\+00$", r"\1", text).removesuffix(".0")
@@ -59,7 +58,23 @@ def day_style(cells: Iterable[object]) -> DayStyle | None:
     if lettered and all(_in_places(text, _FROM_SUNDAY) for text in lettered):
         return "from Sunday"
     crossed = [text for text in texts if re.fullmatch(r"[x._-]{7}", text) and text != "x" * 7]
-    return "crosses" if crossed else None
+    return "crosses" if crossed else _language(texts)
+
+
+def _language(texts: set[str]) -> str | None:
+    """The one in which all the names are days, if English is not. Do is Thursday in German and Sunday in Spanish."""
+    named = sorted(text for text in texts if re.match("[a-z]{2}", text))
+
+    def days_in(language: str | None) -> tuple[tuple[int, ...], ...] | None:
+        try:
+            return tuple(read_days(text, language) for text in named)
+        except CellError:
+            return None
+
+    if days_in(None) is not None:
+        return None
+    meanings = {days: language for language in WEEKDAY_NAMES if (days := days_in(language))}
+    return meanings.popitem()[1] if len(meanings) == 1 else None
 
 
 def _in_places(text: str, marks: str) -> bool:
@@ -76,7 +91,10 @@ def read_days(cell: object, style: DayStyle | None = None) -> tuple[int, ...]:
         raise CellError("is ambiguous: Monday, or flags that lost their zeros", "Write Mon or Sun, or all seven flags")
     if style == "flags" and re.fullmatch(r"[01]{1,7}", text):
         text = text.zfill(7)
-    if re.fullmatch(r"[yn._-]{7}", text) or (style == "crosses" and re.fullmatch(r"[x._-]{7}", text)):
+    if style in WEEKDAY_NAMES and re.match("[a-z]{2}", text):
+        spans = re.sub(r" (?:bis|au?|al|t/m) ", "-", text.replace("-feira", ""))
+        days = _named_days(re.sub(r" (?:und|et|y|e|en) ", " ", spans), WEEKDAY_NAMES[style])
+    elif re.fullmatch(r"[yn._-]{7}", text) or (style == "crosses" and re.fullmatch(r"[x._-]{7}", text)):
         days = [day for day in EVERY_DAY if text[day - 1] in "yx"]
     elif style == "from Sunday" and _in_places(text, _FROM_SUNDAY):
         days = [day for day in EVERY_DAY if text[day % 7] not in _BLANKS]
@@ -111,18 +129,18 @@ def _numbered_days(text: str) -> list[int]:
     return [int(mark) for mark in text if mark in "1234567"]
 
 
-def _named_days(text: str) -> list[int]:
+def _named_days(text: str, weekdays: Sequence[str] = WEEKDAYS) -> list[int]:
     days: list[int] = []
     for part in re.split(r"[ ,;/&+]+", re.sub(r" ?- ?| to ", "-", text).replace(" and ", " ").replace(".", "")):
-        named = [_weekday(name) for name in part.split("-")]
+        named = [_weekday(name, weekdays) for name in part.split("-")]
         if len(named) == 2:
             named = [(named[0] - 1 + step) % 7 + 1 for step in range((named[1] - named[0]) % 7 + 1)]
         days += named
     return days
 
 
-def _weekday(name: str) -> int:
-    fitting = [day for day, full in enumerate(WEEKDAYS, start=1) if full.startswith(name)]
+def _weekday(name: str, weekdays: Sequence[str]) -> int:
+    fitting = [day for day, full in enumerate(weekdays, start=1) if full.startswith(name)]
     if len(fitting) != 1:
         raise _not_days()
     return fitting[0]
@@ -142,7 +160,7 @@ def read_date(cell: object, order: str | None = None) -> date:
     """`order` settles dates such as 01/02/2027. Without it they are refused."""
     if isinstance(cell, date):
         return cell.date() if isinstance(cell, datetime) else cell
-    text = _DAY_BOUNDARY.sub("", str(cell).lower()).removesuffix(".0")
+    text = _DAY_BOUNDARY.sub("", with_english_months(str(cell))).removesuffix(".0")
     text = re.sub(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*,? ", "", text)
     if re.fullmatch(r"[2-7]\d{4}", text):
         return _EXCEL_DAY_ZERO + timedelta(int(text))

@@ -6,6 +6,7 @@ from datetime import date, timedelta
 
 from .dates import MONTHS, read_date
 from .findings import CellError
+from .languages import with_english_months
 from .limits import MAX_CELL_CHARACTERS
 
 _OPEN = re.compile(
@@ -51,7 +52,7 @@ def _in_years(day: date, year: int) -> list[date]:
 
 def _end(cell: object, order: str | None) -> tuple[date | None, bool]:
     """The date, and whether it has a year."""
-    text = "" if cell is None else re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", str(cell).lower().strip())
+    text = "" if cell is None else re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", with_english_months(str(cell)).strip())
     if _OPEN.fullmatch(text):
         return None, True
     if not (match := _NO_YEAR.fullmatch(text)):
@@ -99,7 +100,9 @@ def looks_like_dates(cell: object) -> bool:
     """Loosely, and never a bare number."""
     months = "|".join(MONTHS)
     pattern = rf"\d[-/. ]?({months})|\b({months})[a-z]*\.? ?\d|\d[-/.]\d\d?[-/.]\d\d|^(19|20)\d\d[01]\d[0-3]\d$"
-    return cell.year > 1900 if isinstance(cell, date) else bool(re.search(pattern, str(cell)[:200].lower()))
+    return (
+        cell.year > 1900 if isinstance(cell, date) else bool(re.search(pattern, with_english_months(str(cell)[:200])))
+    )
 
 
 def is_period_remark(cell: object) -> bool:

@@ -14,9 +14,13 @@ from .codes import carrier_key, code_key, read_code
 from .columns import Column
 from .dates import EVERY_DAY, read_days
 from .findings import CellError
+from .languages import NOT_WEEKLY, word_in
 from .limits import MAX_CELL_CHARACTERS
 from .periods import Period, is_period_remark, looks_like_dates, read_period, read_periods, read_season
 
+_NAMES_DAYS = re.compile(
+    r"(?i)\b((mon|tues|wednes|thurs|fri|satur|sun)days?|(not|except|only)( on)? (mon|tue|wed|thu|fri|sat|sun))\b"
+)
 # For each setting, the columns that it looks at. The first that is filled counts.
 FILTERS: dict[str, tuple[tuple[str, ...], Callable[[str], str]]] = {
     "carriers": (("operating_carrier", "airline", "flight"), carrier_key),
@@ -166,8 +170,8 @@ def _weeks_apart(cell: object) -> int:
 
 
 def is_unread_remark(cell: object, conventions: Conventions, week: date) -> bool:
-    """It speaks of dates, but is not simply a period."""
+    """It speaks of dates or days, but is not simply a period."""
     if is_period_remark(cell):
         with suppress(CellError):
             return not read_periods(cell, conventions.date_order, week)
-    return looks_like_dates(cell)
+    return looks_like_dates(cell) or bool(_NAMES_DAYS.search(str(cell)) or NOT_WEEKLY.search(word_in(cell)))

@@ -2,6 +2,7 @@
 
 import re
 import struct
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import IO
@@ -12,6 +13,7 @@ from .limits import MEGABYTE
 
 ERROR_VALUES = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!", 42: "#N/A"}
 _MERGE = re.compile(rb"mergeCell\s[^>]*?ref=[\"']([A-Z]+)(\d+):([A-Z]+)(\d+)")
+_FORMULA_RESULT = re.compile(rb"(?:</(?:x:)?f>|<(?:x:)?f [^<>]*/>)<(?:x:)?v>(0<)?")
 _LONGEST_TAG = 200
 _ROW_HEADER, _ERROR_CELLS, _LAST_CELL_KIND, _SHEET, _MERGED = 0, (3, 11), 11, 156, 176  # records of .xlsb
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
@@ -29,18 +31,23 @@ class Marks:
     uncalculated: dict[int, dict[int, str]] = field(default_factory=dict)
     height: int = 0
     width: int = 0
+    only_zero_results: bool = False  # there are several formulas, and each has 0 stored
 
 
 def xlsx_marks(sheet: IO[bytes]) -> Marks:
     """Merges, and as the height the number of rows that hold a value."""
     marks, found, tail = Marks(), set(), b""
+    results: Counter[bool] = Counter()
     while block := sheet.read(MEGABYTE):
         text = tail + block
         for end in (b"</c></row>", b"</x:c></x:row>"):
             marks.height += text.count(end) - tail.count(end)
         if b"mergeCell" in text:
             found.update(match.groups() for match in _MERGE.finditer(text) if match.end() < len(text))
+        if b"f>" in text and not results[False]:
+            results.update(bool(match[1]) for match in _FORMULA_RESULT.finditer(text) if match.end() < len(text) - 1)
         tail = text[-_LONGEST_TAG:]
+    marks.only_zero_results = results[True] > 1 and not results[False]
     marks.merges = [(int(top) - 1, _place(left), int(bottom) - 1, _place(right)) for left, top, right, bottom in found]
     return marks
 

@@ -4,15 +4,22 @@ import re
 import unicodedata
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import Literal
 
 from .columns import Column
 from .findings import CellError
+from .languages import HOURS, MINUTES, THOUSANDS
 from .numbers import CURRENCY_CODES, CURRENCY_SIGNS
 
 LOCAL = "local"
+SET_TIME_ZONE = (
+    'Set tables.time_zone to the zone of all the times, such as "America/New_York" or "UTC", or to "local" if each is '
+    "its station's own"
+)
 
 _SCALES: dict[str, float] = {
     **dict.fromkeys(("k", "000", "000s", "1000", "1000s", "x1000", "thousand", "thousands", "thou", "tsd", "ths"), 1e3),
+    **dict.fromkeys(THOUSANDS, 1e3),
     **dict.fromkeys(("mn", "mm", "mio", "mln", "mil", "million", "millions", "000000", "1000000"), 1e6),
     **dict.fromkeys(("bn", "billion", "billions"), 1e9),
     **dict.fromkeys(("hundred", "hundreds", "00s", "100s", "x100"), 100),
@@ -21,8 +28,8 @@ _SCALES: dict[str, float] = {
 }
 _MINUTES = {
     **dict.fromkeys(("s", "sec", "secs", "second", "seconds"), 1 / 60),
-    **dict.fromkeys(("min", "mins", "minute", "minutes"), 1),
-    **dict.fromkeys(("h", "hr", "hrs", "hour", "hours", "hourly", "bh", "fh"), 60),
+    **dict.fromkeys(("min", "mins", "minute", "minutes", *MINUTES), 1),
+    **dict.fromkeys(("h", "hr", "hrs", "hour", "hours", "hourly", "bh", "fh", *HOURS), 60),
     **dict.fromkeys(("d", "day", "days", "daily"), 1440),
     **dict.fromkeys(("wk", "week", "weeks", "weekly"), 10_080),
 }
@@ -51,6 +58,7 @@ _OTHER_ZONE = re.compile(
     r"|\b(?:africa|america|asia|australia|europe)/|\b(?!local|block|the|of)[a-z]{3,} time\b"
 )
 _NOT_A_ZONE = re.compile(r"\b(?:std|sta|dst|est\.|last|list|(?:scheduled|planned|departure|arrival|gate|clock) time)")
+_HOURS_AND_MINUTES = re.compile(r"(?<![a-z])h{1,3}([:., ]?)mm(?![a-z])")
 _FROM_SUNDAY = re.compile(r"1 ?[=:] ?su|su\w* ?[=:] ?1|0 ?[=:] ?mo|mo\w* ?[=:] ?0|^sun\w* ?(?:-|to|first)|^smtwtfs")
 
 
@@ -58,11 +66,14 @@ _FROM_SUNDAY = re.compile(r"1 ?[=:] ?su|su\w* ?[=:] ?1|0 ?[=:] ?mo|mo\w* ?[=:] ?
 class Unit:
     factor: float = 1  # from the header's unit to the column's own
     currency: str | None = None
-    zone: int | str | None = None  # minutes ahead of UTC, or LOCAL
+    zone: int | str | None = None  # minutes ahead of UTC, LOCAL, or an IANA name
+    digits: Literal["hhmm", "hh.mm", "plain"] | None = None  # of a duration: what the header says that 0130 or 1.30 is
 
     def __str__(self) -> str:
         if isinstance(self.zone, int):
             return f"UTC{'+' if self.zone > 0 else '-'}{abs(self.zone) / 60:g}" if self.zone else "UTC"
+        if self.digits in ("hhmm", "hh.mm"):
+            return self.digits
         return self.zone or ("" if self.factor == 1 else f"multiplied by {self.factor:,.10g}")
 
 
@@ -73,7 +84,7 @@ def words_of(text: str) -> list[str]:
 
 
 def is_unit(word: str) -> bool:
-    known = (_SCALES, _MINUTES, _KILOMETRES, _CENTS, _PERCENT, _FOREIGN, ("m", "per", "in"))
+    known = (_SCALES, _MINUTES, _KILOMETRES, _CENTS, _PERCENT, _FOREIGN, ("m", "per", "in", "hhmm", "hmm"))
     return any(word in words for words in known) or bool(_MONEY.fullmatch(word) or _POWER.fullmatch(word))
 
 
@@ -87,6 +98,12 @@ def read_unit(note: str, column: Column) -> Unit:
     """Words that are no unit are the user's own remark. A unit that cannot be converted is refused."""
     if not note:
         return Unit()
+    is_duration = column.unit in ("minutes", "hours") or column.name == "block_time"
+    if is_duration and (packed := _HOURS_AND_MINUTES.search(note.casefold())):
+        return Unit(digits="hh.mm" if packed[1] in (".", ",") else "hhmm")
+    if column.name == "block_time":
+        factors = {_MINUTES[word] for word in words_of(note) if word in _MINUTES}
+        return Unit(factors.pop(), digits="plain") if len(factors) == 1 else Unit()
     if column.is_numeric:
         return _quantity(note, column)
     text = note.casefold().replace("\u2212", "-")
@@ -99,9 +116,13 @@ def zone_named(text: str, strictly: bool = False) -> int | str | None:
     utc, local = _UTC.search(text), _LOCAL.search(text)
     if utc and not local:
         return int(f"{utc[1] or '+'}1") * (int(utc[2] or 0) * 60 + int(utc[3] or 0))
-    if strictly and (utc or (not local and _OTHER_ZONE.search(_NOT_A_ZONE.sub("", text)))):
-        raise CellError("names a time zone that is not read", "Give local times or UTC, or state an offset: (UTC+2)")
+    if strictly and (utc or (not local and names_other_zone(text))):
+        raise CellError("names a time zone that is not read", SET_TIME_ZONE)
     return LOCAL if local and not utc else None
+
+
+def names_other_zone(text: str) -> bool:
+    return bool(_OTHER_ZONE.search(_NOT_A_ZONE.sub("", text)))
 
 
 def _quantity(note: str, column: Column) -> Unit:
@@ -118,7 +139,7 @@ def _quantity(note: str, column: Column) -> Unit:
     if "nautical" in words:
         words = [word for word in words if not word.startswith("mi")]
     if column.unit not in ("minutes", "hours"):  # "last year" and "this week" are remarks
-        words = [word for before, word in pairwise(["", *words]) if word not in _SPANS or before == "per"]
+        words = [word for before, word in pairwise(["", *words]) if word not in (*_SPANS, *HOURS) or before == "per"]
     if column.kind == "whole" and column.unit != "minutes":  # letters there are cabins: "C/M"
         words = [word for word in words if len(word) > 1 or word in "k%"]
     factors = _factors(column, "per" in words)
@@ -130,7 +151,8 @@ def _quantity(note: str, column: Column) -> Unit:
     units = {factors[word] for word in words if word in factors and word not in (*_SCALES, "m")}
     if len(scales) > 1 or len(units) > 1:
         raise CellError("names two units", f"Convert the values and head them {column.name}")
-    return Unit(min(scales, default=1) * min(units, default=1), currency if column.unit == "money" else None)
+    factor = min(scales, default=1) * min(units, default=1)
+    return Unit(factor, currency if column.unit == "money" else None, digits="plain" if units else None)
 
 
 def _factors(column: Column, is_rate: bool) -> dict[str, float]:

@@ -7,14 +7,16 @@ from itertools import repeat
 from typing import Any
 
 from ...schemas.settings import Settings
-from .body import Body, body_parts, check_row_count, read_body
+from .body import Body, PassedOver, UnusedColumn, body_parts, check_row_count, read_body
 from .cells import Conventions, currencies_shown, find_conventions, is_no_value, read_cell
 from .codes import joined_flight
 from .columns import USER_TABLES, Column, header_key
 from .findings import CellError, Findings, counted, listed
 from .grid import Source, grids
-from .header import Header, column_readings, find_header, read_header
+from .header.reading import column_readings, read_header
+from .header.search import Header, find_header
 from .limits import MAX_LEGS, MAX_TRIPS, check_leg_count, check_trip_count
+from .notes import Note, quote_notes
 from .numbers import are_one_currency
 from .selection import (
     FILTERS,
@@ -27,7 +29,7 @@ from .selection import (
     selects_rows,
     tells_days,
 )
-from .units import Unit
+from .units import LOCAL, SET_TIME_ZONE, Unit, zone_named
 
 # An export may repeat a leg under other airlines' numbers, or in rows with stops, and still be within the limit.
 MOST_ROWS_PER_LEG = 4
@@ -55,6 +57,8 @@ class UserTable:
     units: dict[str, Unit] = field(default_factory=dict)  # of each column that was read
     guessed: set[str] = field(default_factory=set)  # columns that were known only by an export's title
     currencies: set[str] = field(default_factory=set)
+    unused: list[UnusedColumn] = field(default_factory=list)  # those that hold something
+    notes: list[Note] = field(default_factory=list)  # those that were passed over
     is_ssim: bool = False
     stated_offsets: dict[tuple[str, int], int] = field(
         default_factory=dict
@@ -87,8 +91,8 @@ def read_table(
     file = source.label
     readings = grids(source, settings.tables.encoding, findings)
     named = [grid for grid in readings if grid.sheet and header_key(grid.sheet) == name]
-    header = find_header(file, name, named or readings, settings.times)
-    units = read_header(file, header, findings)
+    header = find_header(file, name, named or readings, settings)
+    units = read_header(file, header, settings, findings)
     if units is None or not _can_filter(file, header, settings, findings):
         return UserTable(file, readable=False)
     check_row_count(file, header)
@@ -96,7 +100,11 @@ def read_table(
     table = UserTable(
         file, units=units, guessed={each.name for each, match in header.columns.items() if match.is_guess}
     )
-    body = read_body(file, header, findings)
+    body, rest = read_body(file, header, findings)
+    table.unused, table.notes = rest.columns, rest.notes
+    if others := [grid.sheet for grid in readings if grid.sheet != header.grid.sheet]:
+        table.notes += [Note(None, "sheet", str(sheet)) for sheet in others]
+    _obey_notes(table, header, settings, findings)
     if _drop_stray_date(body):
         days = "days" if name == "schedule" else "day"
         findings.warn(file, f"The date column is not read, because the column {days} holds patterns of days.")
@@ -105,12 +113,37 @@ def read_table(
     _flag_assumptions(file, body, header, conventions, settings, findings)
     body = _keep_rows(name, table, body, conventions, settings, findings)
     for column, cells in body.cells.items():
-        if not tells_days(column):
+        if not tells_days(column) or column.name == "remarks":
             _read_column(table, column, cells, conventions, findings)
     _check_currencies(table, body, findings)
     _join_flights(table, header)
-    findings.readings += column_readings(file, header, units)
+    findings.readings += column_readings(file, header, units, {column.place for column in table.unused})
     return table
+
+
+def _obey_notes(table: UserTable, header: Header, settings: Settings, findings: Findings) -> None:
+    """Give the columns the time zone that a setting or a note gives to all times, and quote the other notes."""
+    units = table.units
+    money = [units[column.name] for column in header.columns if column.unit == "money"]
+    for note in table.notes if money and all(unit.factor == 1 for unit in money) else ():
+        if note.scales_amounts:
+            remedy = "Say which in the header of each, as in cost (thousands), or take the note out"
+            findings.refuse(table.file, f"a {note.kind} scales some of the columns", remedy, note.row, note.text)
+    unmarked = [name for name in ("departure", "arrival") if name in units and units[name].zone is None]
+    telling = [note for note in table.notes if note.row is not None and note.zones] if unmarked else []
+    zones = {zone for note in telling for zone in note.zones}
+    if unmarked and (setting := settings.tables.time_zone):
+        zone = zone_named(setting.casefold()) if setting.startswith(("UTC", LOCAL)) else setting
+        units |= dict.fromkeys(units.keys() & {"days", "date"}, Unit()) | dict.fromkeys(unmarked, Unit(zone=zone))
+    elif len(zones) > 1:
+        message = f"the notes give the times in different zones: {listed(telling)}"
+        findings.refuse(table.file, message, SET_TIME_ZONE, telling[0].row)
+    elif zones:
+        units |= dict.fromkeys(unmarked, Unit(zone=zones.pop()))
+        table.notes = [note for note in table.notes if note not in telling]
+        for note in telling:
+            findings.warn(table.file, f"Times are read as {units[unmarked[0]]}, because of {note}.", note.row)
+    quote_notes(table.file, table.notes, findings)
 
 
 def _conventions(body: Body, header: Header, settings: Settings, scaled: bool = False) -> Conventions:
@@ -150,7 +183,7 @@ def _check_day_count(file: str, header: Header, settings: Settings, trip_days: T
         each: match for each, match in header.columns.items() if selects_rows(each, settings) or each.name in paths
     }
     days = 0
-    for part in body_parts(file, header, columns, Findings()):
+    for part in body_parts(file, header, columns, Findings(), PassedOver()):
         _drop_stray_date(part)
         outcomes = select_rows(header.table, part, _conventions(part, header, settings), settings)
         days += sum(rows * len(each.days or ()) for each, rows in Counter(outcomes).items() if isinstance(each, Days))
@@ -177,7 +210,7 @@ def _flag_assumptions(
     remarks = body.named("remarks") or []
     unread = {cell for cell in set(remarks) if is_unread_remark(cell, conventions, settings.week)}
     if rows := [number for number, cell in zip(body.numbers, remarks, strict=False) if cell in unread]:
-        message = f"A remark names a date in {counted(len(rows), 'row')} ({listed(rows)}), and is not obeyed."
+        message = f"A remark names a date or a day in {counted(len(rows), 'row')} ({listed(rows)}), and is not obeyed."
         findings.warn(file, f"{message} Give periods in effective_from, effective_to and except_dates.", rows[0])
 
 
@@ -213,15 +246,15 @@ def _read_column(
     table: UserTable, column: Column, cells: list[Any], conventions: Conventions, findings: Findings
 ) -> None:
     known: dict[str, Any] = {}
-    name, factor = column.name, table.units[column.name].factor
+    name, unit = column.name, table.units[column.name]
     for row, cell in zip(table.rows, cells, strict=True):
         try:
             if not isinstance(cell, str):
-                row[name] = read_cell(cell, column, conventions, factor)
+                row[name] = read_cell(cell, column, conventions, unit)
             elif cell in known:
                 row[name] = known[cell]
             else:
-                row[name] = known[cell] = read_cell(cell, column, conventions, factor)
+                row[name] = known[cell] = read_cell(cell, column, conventions, unit)
         except CellError as error:
             row[name] = None
             table.refuse(findings, row, f"{name} {error.message}", error.remedy, cell)

@@ -4,6 +4,7 @@ The libraries are imported where they are used: they are slow to import, and mos
 """
 
 import io
+import re
 import warnings
 import zipfile
 from collections.abc import Iterator
@@ -87,6 +88,11 @@ class _Xlsx:
     def __init__(self, data: bytes) -> None:
         self._data = data
         self._formulas = self._open(results=False)
+        # Programs that write formulas without working them out store 0, and mostly ask for a calculation on opening.
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            book = next((name for name in archive.namelist() if name.endswith("/workbook.xml")), None)
+            self._awaits_calculation = bool(book and re.search(rb"fullCalcOnLoad=.(1|true)", archive.read(book)))
+            self._was_calculated = "xl/calcChain.xml" in archive.namelist()
 
     def _open(self, results: bool) -> Any:
         import openpyxl
@@ -104,15 +110,18 @@ class _Xlsx:
     def rows(self, name: str, marks: Marks) -> Iterator[list[Any]]:
         """Stored results are read in a second pass, which starts at the first formula."""
         results = None
+        doubts_zeros = self._awaits_calculation or (marks.only_zero_results and not self._was_calculated)
         for number, cells in self._cells(self._formulas[name]):
             values = [cell.value for cell in cells]
             if formulas := [place for place, cell in enumerate(cells) if cell.data_type == "f"]:
                 results = results or self._cells(self._open(results=True)[name])
                 stored = next(row for at, row in results if at == number)
                 for place in formulas:
-                    is_missing = stored[place].value is None and stored[place].data_type == "n"
+                    result = stored[place].value
+                    is_zero = result in (0, time())  # as a cell in the format of a time shows it
+                    is_missing = (result is None and stored[place].data_type == "n") or (is_zero and doubts_zeros)
                     formula = str(getattr(values[place], "text", values[place]))
-                    values[place] = Uncalculated(formula) if is_missing else stored[place].value
+                    values[place] = Uncalculated(formula) if is_missing else result
             yield values
 
     @staticmethod

@@ -1,19 +1,21 @@
 """Which column each title of a header row names. Where a title could mean two things, the cells below it decide."""
 
 import re
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from datetime import datetime, time
 from functools import cache
-from typing import Any
+from typing import Any, Literal
 
-from .cells import is_no_value
-from .codes import read_code
-from .columns import Column, header_key, readable_columns
-from .dates import MONTHS, WEEKDAYS, day_pattern
-from .findings import CellError
-from .numbers import CURRENCY_SIGNS
-from .periods import looks_like_dates
-from .units import LOCAL, is_unit, words_of, zone_named
+from ..cells import is_no_value
+from ..codes import read_code
+from ..columns import Column, header_key, readable_columns
+from ..dates import MONTHS, WEEKDAYS, day_pattern
+from ..findings import CellError
+from ..languages import TITLES, WEEKDAY_NAMES, YES, folded
+from ..numbers import CURRENCY_SIGNS
+from ..periods import looks_like_dates
+from ..units import LOCAL, is_unit, words_of, zone_named
 
 LONGEST_TITLE = 200
 _BRACKETS = re.compile(r"\s*[(\[]([^)\]]*)[)\]]")
@@ -25,10 +27,11 @@ _AIRPORT_TITLES = {"departure": "origin", "arrival": "destination"}
 # The words by which a column of dates gives itself away. The first that fits decides.
 _DATED_TITLES = {
     None: r"creat|updat|modif|chang|export|load|print|issu|snapshot|book|deliver|built|"
-    r"check|as of|review|enter|approv|publish",
-    "except_dates": r"except|excl|\bnot\b|\bnon\b",
-    "effective_to": r"\b(to|till|dis|ends?|ending|last (date|day|flight|op\w*))\b|until|thru|through|disc|expir",
-    "effective_from": r"from|start|begin|first|since|\beff\b|effective",
+    r"check|as of|review|enter|approv|publish|regist|erstellt|geandert",
+    "except_dates": r"except|excl|\bnot\b|\bnon\b|\bnicht\b|ausser|\bsauf\b|exceto",
+    "effective_to": r"\b(to|till|dis|ends?|ending|last (date|day|flight|op\w*))\b|until|thru|through|disc|expir|"
+    r"\b(bis|fin|fim|hasta|ate|jusqu\w*)\b",
+    "effective_from": r"from|start|begin|first|since|\beff\b|effective|\b(ab|von|debut|desde|inicio)\b",
     "valid_dates": r"period|\bvalid(ity)?\b|\bdates|season|date range",
     "week_of": r"^week$",
 }
@@ -38,7 +41,7 @@ _WEEKDAY_TITLES = {
     for title in (*(name[:end] for end in range(2, 10)), f"op{name[:3]}", f"day{day}", f"d{day}", f"op{day}")
 }
 _OFF = {"", "0", "n", "no", "false", "f", ".", "_", "·"}
-_ON = {"1", "y", "yes", "true", "t", "x", "*", "•", "●", "✓", "✔", "✈", "daily"}
+_ON = {*YES, "•", "●", "✓", "✔", "✈", "daily"}
 
 
 @dataclass(frozen=True)
@@ -49,39 +52,53 @@ class Match:
     note: str = ""  # what the title says beside the name
     is_guess: bool = False
     join: Callable[..., Any] | None = None
+    rows: Literal["own", "upper", "both"] = "own"  # of a header of two, those that gave its name or its unit
+
+
+def _ranked_titles(column: Column) -> Iterator[tuple[str, int]]:
+    """A column's own name, its synonyms, the titles of exports, and then those in other languages."""
+    exported = f"{column.exported_as},{TITLES.get(column.name, '')}".split(",")
+    names = [(column.name, 0), *((name, 1) for name in column.synonyms.split(","))]
+    for name, rank in [*names, *((name, rank) for rank, name in enumerate(exported, start=2))]:
+        if key := header_key(name):
+            yield key, rank
+
+
+def titles_of(column: Column) -> list[str]:
+    return [key for key, _ in _ranked_titles(column)]
 
 
 @cache
 def _known(table: str) -> dict[str, tuple[Column, int]]:
-    """For each known title, its column and its rank: a column's own name, its synonyms, then the titles of exports."""
+    """For each known title, its column and its rank."""
     known: dict[str, tuple[Column, int]] = {}
     for column in readable_columns(table):
-        exported = [(name, rank) for rank, name in enumerate(column.exported_as.split(","), start=2)]
-        for name, rank in [(column.name, 0), *((name, 1) for name in column.synonyms.split(",")), *exported]:
-            if (key := header_key(name)) and (key not in known or rank < known[key][1]):
+        for key, rank in _ranked_titles(column):
+            if key not in known or rank < known[key][1]:
                 known[key] = column, rank
     return known
 
 
 def match_titles(
-    table: str, titles: Sequence[str], above: Sequence[str], below: Sequence[Sequence[Any]], times: str
+    table: str, header: Sequence[tuple[str, str]], below: Sequence[Sequence[Any]], times: str, has_two_rows: bool
 ) -> dict[str, list[Match]]:
-    """By column name, the best matches: more than one is a doubt. `above` is the row over a header of two rows."""
+    """By column name, the best matches: more than one is a doubt. `header` has each title and the one over it."""
     ranked: dict[str, dict[tuple[int, ...], list[Match]]] = {}
     names = {column.name for column in readable_columns(table)}
-    for place, title in enumerate(titles):
-        if not title or len(title) > LONGEST_TITLE:
+    uppers = [over for _, over in header]
+    for place, (title, over) in enumerate(header):
+        if not (title or over) or len(title) + len(over[:1]) > LONGEST_TITLE:
             continue
-        over = above[place] if place < len(above) and above[place] != title else ""
-        found = _named(table, title) or (over and _named(table, f"{over} {title}")) or None
-        sample = [row[place] for row in below if place < len(row) and row[place] is not None]
+        over = over[:LONGEST_TITLE]
+        found, rows = _named_in_two_rows(table, title, over, has_two_rows and uppers.count(over) == 1)
+        sample = _sample(below, place)
         if found is None or found[0].name in ("origin", "destination"):
-            dated = _dated_title(title)
+            dated = _dated_title(title or over)
             dated = dated if dated and sum(map(looks_like_dates, sample)) > (len(sample) / 3 if found else 0) else None
             if dated:
                 ranked.setdefault(dated, {}).setdefault((2,), []).append(Match((place,), is_guess=True))
                 continue
-        if found is None or header_key(title) == "duration":  # of a check only if it has a unit
+        if found is None or (table == "fleets" and header_key(title) == "duration"):  # of a check only with a unit
             continue
         column, rank, stripped, note = found
         name = column.name
@@ -92,7 +109,7 @@ def match_titles(
         ):
             name, rank, note = _AIRPORT_TITLES[name], 1000, ""
         if over and (_is_qualifier(over) or re.fullmatch(r"(?i)(local|utc|gmt) times?", over)):
-            note = f"{note} {over}".strip()
+            note, rows = f"{note} {over}".strip(), "upper"
         order = (
             *_fitness(column, note, times),
             rank > 1,
@@ -101,36 +118,66 @@ def match_titles(
             stripped,
             header_key(title) in _VAGUE,
         )
-        ranked.setdefault(name, {}).setdefault(order, []).append(Match((place,), note, rank > 1))
+        ranked.setdefault(name, {}).setdefault(order, []).append(Match((place,), note, rank > 1, rows=rows))
     best = {name: by_order[min(by_order)] for name, by_order in ranked.items() if name in names}
+    titles = [title for title, _ in header]
     _join_parts(best, [header_key(title) for title in titles], names)
     if table == "schedule" and best.keys().isdisjoint(("date", *filter(None, _DATED_TITLES))):
         _guess_period(best, titles, below)
     return best
 
 
-def dated_places(titles: Sequence[str], below: Sequence[Sequence[Any]], taken: Collection[int]) -> list[int]:
-    """The other columns that hold only dates, but for those that say when a row was made."""
-    places = []
-    for place, title in enumerate(titles):
-        if title and place not in taken and not re.search(_DATED_TITLES[None], title.lower()):
-            sample = [row[place] for row in below if place < len(row) and row[place] is not None]
-            if sample and all(map(looks_like_dates, sample)):
-                places.append(place)
-    return places
+def _named_in_two_rows(
+    table: str, title: str, over: str, may_stand_alone: bool
+) -> tuple[tuple[Column, int, int, str] | None, Literal["own", "upper", "both"]]:
+    """`Arrival` over `Day` is not the days. An upper title that may stand alone has the lower as its remark."""
+    both = (_named(table, f"{over} {title}") or _named(table, f"{title} {over}")) if over and title else None
+    if both and not both[2]:
+        return both, "both"
+    if own := _named(table, title):
+        return own, "own"
+    if both:
+        return both, "both"
+    if (may_stand_alone or not title) and (upper := _named(table, over)):
+        return (*upper[:3], f"{upper[3]} {title}".strip()), "upper"
+    return None, "own"
+
+
+def _sample(below: Sequence[Sequence[Any]], place: int) -> list[Any]:
+    return [row[place] for row in below if place < len(row) and row[place] is not None]
+
+
+def tells_when_made(title: str) -> bool:
+    """Such dates say when a row was written, and not when it holds."""
+    return bool(re.search(_DATED_TITLES[None], folded(title)))
 
 
 def _guess_period(best: dict[str, list[Match]], titles: Sequence[str], below: Sequence[Sequence[Any]]) -> None:
     """Two neighbouring columns of dates beside a pattern of days are its period, in whatever language."""
     if "days" in best:
         taken = {place for matches in best.values() for match in matches for place in match.places}
-        places = dated_places(titles, below, taken)
+        free = (at for at, title in enumerate(titles) if title and at not in taken and not tells_when_made(title))
+        places = [at for at in free if (sample := _sample(below, at)) and all(map(looks_like_dates, sample))]
         if len(places) == 2 and places[1] == places[0] + 1:
             best["effective_from"], best["effective_to"] = ([Match((place,), is_guess=True)] for place in places)
 
 
+def note_in(table: str, title: str, column: Column) -> str:
+    """What a title that the user has mapped says of its column's unit or time zone."""
+    if (found := _named(table, title)) and found[0].name == column.name:
+        return found[3].replace("actual", "").replace("estimated", "")
+    bare = _spaced(_BRACKETS.sub("", title))
+    if column.is_numeric:
+        words = words_of(bare)
+        letters = {"h", "k"} & set(words[-1:])  # any other lone letter is part of the name
+        said = [word for word in words if is_unit(word) and (len(word) > 1 or word in letters or not word.isalpha())]
+    else:
+        said = re.findall(r"(?i)\b(?:(?:utc|gmt)(?: ?[+-] ?\d[\d:]*)?|zulu\b|local\b)", bare)
+    return " ".join([*said, *_BRACKETS.findall(title)])
+
+
 def _dated_title(title: str) -> str | None:
-    words = " ".join(words_of(_spaced(title)))
+    words = " ".join(words_of(folded(_spaced(title))))
     return next((name for name, pattern in _DATED_TITLES.items() if re.search(pattern, words)), None)
 
 
@@ -168,7 +215,11 @@ def _without_qualifiers(title: str) -> Iterator[tuple[str, str, Callable[[Column
         for first in range(taken + 1):
             last = len(words) - taken + first
             if all(map(is_unit, rest := words[:first] + words[last:])):
-                yield "".join(words[first:last]), " ".join(rest), lambda column: column.is_numeric
+                yield (
+                    "".join(words[first:last]),
+                    " ".join(rest),
+                    lambda column: column.is_numeric or column.name == "block_time",
+                )
 
 
 def is_actual(note: str) -> bool:
@@ -195,6 +246,9 @@ def _join_parts(best: dict[str, list[Match]], keys: list[str], names: set[str]) 
         if days in best and best[days][0].places == places[2:]:
             del best[days]
     weekdays = [[place for place, key in enumerate(keys) if _WEEKDAY_TITLES.get(key) == day] for day in range(1, 8)]
+    for first in range(len(keys) - 6):
+        if any(all(map(_abbreviates, keys[first:], names)) for names in WEEKDAY_NAMES.values()):
+            weekdays = [[first + day] for day in range(7)]
     if "mtwtfss" in (initials := "".join(key if len(key) == 1 else "?" for key in keys)) or "1234567" in initials:
         first = max(initials.find("mtwtfss"), initials.find("1234567"))
         weekdays = [[first + day] for day in range(7)]
@@ -208,6 +262,10 @@ def _join_parts(best: dict[str, list[Match]], keys: list[str], names: set[str]) 
         best["flights"] = [Match((*lone, *(place for _, place in parts)), join=_flights_of_parts)]
 
 
+def _abbreviates(key: str, name: str) -> bool:
+    return bool(key) and name.startswith(key.removesuffix("feira"))
+
+
 def _date_of_parts(year: Any, month: Any, day: Any) -> str | None:
     year, month, day = (str(part).removesuffix(".0") if part is not None else "" for part in (year, month, day))
     return (f"{day} {month} {year}" if month[:3].lower() in MONTHS else f"{year}-{month}-{day}") if day else None
@@ -215,7 +273,7 @@ def _date_of_parts(year: Any, month: Any, day: Any) -> str | None:
 
 def _days_of_marks(*marks: Any) -> str | None:
     """Marks that mean neither yes nor no are passed on as they are, to be refused."""
-    texts = ["" if mark is None or is_no_value(mark) else str(mark).lower().removesuffix(".0") for mark in marks]
+    texts = ["" if mark is None or is_no_value(mark) else folded(mark).removesuffix(".0") for mark in marks]
     own = [(str(day), name[0], name[:2], name[:3]) for day, name in enumerate(WEEKDAYS, start=1)]
     by_name = any(text in names and text not in _ON for text, names in zip(texts, own, strict=True))
     days = [
@@ -237,3 +295,27 @@ def _flights_of_parts(*parts: Any) -> Any:
             except CellError:
                 return part
     return " ".join(codes) or None
+
+
+def _flight_of_parts(*parts: Any) -> Any:
+    """Airline, number and perhaps a suffix."""
+    codes = _flights_of_parts(*parts)
+    return "".join(code.lstrip("0") for code in codes.split()) if isinstance(codes, str) else codes
+
+
+def _moment_of_parts(day: Any, clock: Any) -> str | None:
+    day = day.date() if isinstance(day, datetime) else day
+    clock = clock.time() if isinstance(clock, datetime) else clock
+    text = f"{clock:%H:%M:%S}" if isinstance(clock, time) else str(clock).removesuffix(".0")
+    text = f"{int(text) // 100}:{int(text) % 100:02}" if text.isdecimal() else text
+    return None if clock is None else text if day is None else f"{day} {text}"
+
+
+# The columns that can be mapped to several headers: how their cells are joined, and how many there may be.
+JOINS: dict[str, tuple[Callable[..., Any], Sequence[int]]] = {
+    **dict.fromkeys(("days", "day"), (_days_of_marks, [7])),
+    **dict.fromkeys(("departure", "arrival"), (_moment_of_parts, [2])),
+    "date": (_date_of_parts, [3]),
+    "flight": (_flight_of_parts, [2, 3]),
+    "flights": (_flights_of_parts, range(2, 10)),
+}
