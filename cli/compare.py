@@ -6,7 +6,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ..report.wording import ABSENT, caveats, counted, gap_percent, number
+from ..report.claims import caveats, claimed, leads
+from ..report.gap import Gap
+from ..report.wording import ABSENT, counted, gap_percent, number
 from .columns import print_columns
 from .terminal import console, plain
 
@@ -25,7 +27,7 @@ FIGURES = (
 )
 # Shown if either run has one. A run of an earlier release has none of them.
 FURTHER_FIGURES = (
-    *("cancelled_legs", "cancellation_saving", "ferry_legs", "ferry_cost"),
+    *("cancelled_legs", "cancellation_cost", "cancellation_saving", "ferry_legs", "ferry_cost"),
     *("mixed_legs", "fleet_stations", "tight_turns"),
 )
 MOST_LEGS_SHOWN = 20
@@ -47,7 +49,7 @@ def compare(
     from ..tasks.runs.run_folder import RunFolder
 
     comparison = compare_runs(RunFolder(run_a), RunFolder(run_b))
-    a, b = comparison.summary_a, comparison.summary_b
+    a, b = claimed(comparison.summary_a), claimed(comparison.summary_b)
     console.print(plain(f"A: {run_a}\nB: {run_b}"))
     _print_heading("Inputs")
     for difference in comparison.input_differences or ("The same files and settings.",):
@@ -55,8 +57,10 @@ def compare(
     _print_heading("Cost, a week")
     print_columns(["", "A", "B", "B - A"], _figure_rows(a, b), figures=(1, 2, 3))
     for name, summary in (("A", a), ("B", b)):
-        for caveat in caveats(summary):
+        for caveat in (*leads(summary), *caveats(summary)):
             console.print(plain(f"  {name}: {caveat}"))
+    if Gap.of(a).may_explain_difference(Gap.of(b)):
+        console.print(plain("  The difference in cost is within the runs' gaps, so it may be the search's alone."))
     if comparison.passengers:
         _print_heading("Passengers, a week")
         _print_passengers(comparison)
@@ -81,7 +85,11 @@ def _figure_rows(a: Mapping[str, Any], b: Mapping[str, Any]) -> Iterator[list[st
     if a["currency"] or b["currency"]:
         yield ["currency", a["currency"], b["currency"], ""]
     yield ["status", a["status"], b["status"], ""]
-    yield ["gap", gap_percent(a["gap"]), gap_percent(b["gap"]), ""]
+    gaps = Gap.of(a), Gap.of(b)
+    yield ["gap", *(gap_percent(gap.of_objective) for gap in gaps), ""]
+    if any(gap.has_large_penalties for gap in gaps):
+        yield ["gap over real cost", *(gap_percent(gap.of_real_cost) for gap in gaps), ""]
+        yield ["gap in money", *(number(gap.money) for gap in gaps), ""]
     for name in FIGURES:
         yield _row(name.replace("_", " "), a[name], b[name])
     for name in FURTHER_FIGURES:

@@ -14,7 +14,13 @@ if TYPE_CHECKING:
     from ..tasks.inspection.explain import Carrier, LegExplanation
 
 ALWAYS_SHOWN = {"operating_cost": "operating", "spill_cost": "spill", "recapture": "recapture"}
-SHOWN_IF_USED = {"supplied_cost": "supplied", "station_penalty": "station penalty", "change_penalty": "change penalty"}
+SHOWN_IF_USED = {
+    "supplied_cost": "supplied",
+    "station_penalty": "station penalty",
+    "change_penalty": "change penalty",
+    "mixed_fleet_penalty": "mixed-fleet penalty",
+    "fleet_station_penalty": "fleet-station penalty",
+}
 MOST_TRIPS_SHOWN = 10
 
 
@@ -61,7 +67,7 @@ def _outcome(explanation: "LegExplanation") -> str:
 
 def _print_costs(explanation: "LegExplanation") -> None:
     fleets, carrier = explanation.fleets, explanation.carrier
-    used = {name: title for name, title in SHOWN_IF_USED.items() if any(fleets[name])}
+    used = {name: title for name, title in SHOWN_IF_USED.items() if name in fleets and any(fleets[name])}
     titles = {"seats": "seats", "spilled_passengers": "spilled"} | ALWAYS_SHOWN | used | {"cost": "cost"}
     if explanation.by_itinerary:  # the spill is then the network's, after recapture
         titles = {name: title for name, title in titles.items() if name not in ("spilled_passengers", "recapture")}
@@ -83,13 +89,10 @@ def _reasons(explanation: "LegExplanation", currency: str) -> Iterator[str]:
         yield f"{fleet} is barred: {reasons}."
     valued = explanation.valued
     if valued and valued["fleet"] is None:
-        parts = {
-            "fares lost": valued["spill"],
-            "cancel_cost": valued["cancel_cost"],
-            "penalty": valued["cancel_penalty"],
-        }
-        spelt = ", ".join(f"{name} {number(amount)}" for name, amount in parts.items() if amount)
-        yield f"Not flying it costs {money(valued['cost'], currency)}{f': {spelt}' if spelt else ''}."
+        words = f"Cancelling it costs {money(valued['real_cost'], currency)} in lost fares and charges."
+        if penalty := valued["cancel_penalty"]:
+            words += f" With its penalty of {number(penalty)}, the plan counts {number(valued['cost'])}."
+        yield words
     yield from explanation.reasons
 
 

@@ -14,9 +14,12 @@ from jinja2.bccache import Bucket
 from markupsafe import Markup
 
 from ..schemas.report import Headline
-from . import wording
+from . import claims, wording
+from .figures.cancellations import legs_by_cause
+from .gap import Gap
 from .grid import FLEET_COLOURS, fleet_colours, flight_grid
 from .routing import Tables
+from .shown import as_shown
 
 WEB = Path(__file__).parent / "web"
 LIBRARIES = (("d3-7.9.2.min.js", "d3-LICENSE.txt"), ("plot-0.6.19.min.js", "plot-LICENSE.txt"))
@@ -37,6 +40,7 @@ CHARTED = (
 
 def report_page(report: Tables) -> str:
     """The page, from the report stage's tables and nothing else."""
+    report = as_shown(report)
     tables = {table.__table__: frame for table, frame in report.items()}
     headline, colours = report[Headline].row(0, named=True), fleet_colours(report)
     data = {"currency": headline["currency"], "colours": list(colours.items())}
@@ -54,8 +58,14 @@ def report_page(report: Tables) -> str:
         colours=colours,
         shades={fleet: f"f{FLEET_COLOURS.index(colour)}" for fleet, colour in colours.items()},
         title=wording.title(headline),
-        proof=wording.proof(headline),
-        caveats=wording.caveats(headline),
+        gap=Gap.of(headline),
+        leads=claims.leads(headline),
+        lacks_demand=claims.lacks_demand(headline),
+        has_range=claims.has_range(headline),
+        proof=claims.proof(headline),
+        caveats=claims.caveats(headline),
+        about_cancellations=claims.cancellations(headline, legs_by_cause(tables["cancellations"])),
+        cause_names={cause: name for cause, (name, _) in wording.CANCELLATION_CAUSES.items()},
         generated=wording.GENERATED,
         cost_names=wording.COST_NAMES,
         operability=wording.OPERABILITY,

@@ -2,6 +2,7 @@
 
 import polars as pl
 
+from .gap import Gap
 from .page import render
 
 # What a saving is traded against: the chart's element, its title and its axis.
@@ -10,11 +11,12 @@ TRADE_OFFS = {
     "mixed_legs": ("mixed-chart", "consistency", "Legs not flown by their flight's most used fleet"),
     "fleet_stations": ("stations-chart", "fleet-stations", "Pairs of a fleet and a station"),
 }
-CHARTED = ("scenario", "week", "solved_week", "real_cost", "saving", *TRADE_OFFS)
+CHARTED = ("scenario", "week", "solved_week", "real_cost", "saving", "is_far", "is_within_gap", *TRADE_OFFS)
 
 
 def scenario_page(comparison: pl.DataFrame, currency: str) -> str:
     """One self-contained page for the comparison table, in its order."""
+    comparison = _with_gaps(comparison)
     is_season = comparison["week"].is_not_null().any()
     saved = comparison.drop_nulls("saving")
     trade_offs = [
@@ -33,6 +35,23 @@ def scenario_page(comparison: pl.DataFrame, currency: str) -> str:
         seasons=_season_totals(comparison).to_dicts() if is_season else [],
         changes_schedule=bool(comparison["cancelled_legs"].sum() or comparison["ferry_legs"].sum()),
     )
+
+
+def _with_gaps(comparison: pl.DataFrame) -> pl.DataFrame:
+    """With what each plan's gap allows to be claimed. A difference is from the first plan that is not far off."""
+    gaps = [Gap.of(row) for row in comparison.iter_rows(named=True)]
+    first = next((gap for gap in gaps if gap.cost is not None and not gap.is_far), Gap(None, None, None))
+    statuses = [
+        "far" if gap.is_far else "feasible" if status == "optimal" and not gap.is_optimal(status) else status
+        for gap, status in zip(gaps, comparison["status"], strict=True)
+    ]
+    return comparison.with_columns(
+        status=pl.Series(statuses),
+        gap=pl.Series([gap.share for gap in gaps], dtype=pl.Float64),
+        is_far=pl.Series([gap.is_far for gap in gaps]),
+        is_within_gap=pl.Series([gap.may_explain_difference(first) for gap in gaps]),
+        current_real_cost=pl.col("real_cost") + pl.col("saving"),
+    ).with_columns(saving=pl.when(~pl.col("is_far")).then("saving"))
 
 
 def _season_totals(comparison: pl.DataFrame) -> pl.DataFrame:

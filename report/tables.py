@@ -15,6 +15,7 @@ from ..schemas.network import NetworkSizes
 from ..schemas.settings import Settings
 from ..schemas.table import Table
 from .figures import fleeting, headline, operability
+from .figures.cancellations import cancellation_causes, cancellations
 from .figures.demand_range import demand_range
 from .figures.maintenance import maintenance_tables
 from .figures.notices import notices
@@ -53,6 +54,7 @@ def report_tables(tables: Tables, settings: Settings, record: SolveRecord) -> Ta
         report.Readings: report.Readings.frame(tables[FileReadings]),
         report.Places: report.Places.frame(tables[Stations]),
     }
+    without_demand = headline.legs_without_demand(tables)
     figures = headline.bounds(tables, verdict) | headline.today(tables, today.totals)
     figures |= _current_operability(schedule, tables, settings) | {
         "name": settings.name or record.case_name,
@@ -64,10 +66,14 @@ def report_tables(tables: Tables, settings: Settings, record: SolveRecord) -> Ta
         "balanced": sorted(schedule["origin"]) == sorted(schedule["destination"]),
         "flights": schedule.select("flight", "origin").n_unique(),
         "ferry_candidates": tables[Legs].height - schedule.height,
+        "ferries_allowed": settings.rules.ferries,
+        "legs_without_demand": len(without_demand),
     }
     if verdict and verdict.valuation:
         built |= _plan_tables(tables, settings, verdict, verdict.valuation, today)
-        figures |= headline.outcome({**tables, **built}) | operability.consistency(built[report.LegFigures])
+        figures |= headline.outcome({**tables, **built}, without_demand) | operability.consistency(
+            built[report.LegFigures]
+        )
         figures |= operability.tidiness(operability.planned_connections(verdict.rotations), tables, settings)
     built[report.Headline] = report.Headline.frame([figures])
     built = {table: built[table] if table in built else table.frame() for table in REPORT_TABLES}
@@ -135,7 +141,7 @@ def _plan_tables(tables: Tables, settings: Settings, verdict: Verdict, plan: Val
         report.Savings: fleeting.savings(totals, today.totals),
         report.DemandRange: savings,
         report.LegFigures: legs,
-        report.Cancellations: fleeting.cancellations(compared),
+        report.Cancellations: cancellations(compared, cancellation_causes(plan.legs, used, tables, settings)),
         report.FleetFigures: fleeting.fleet_figures(tables, used, compared, today.valuation),
         report.FleetChanges: fleeting.fleet_changes(legs),
         report.RouteSavings: fleeting.route_savings(legs),

@@ -46,11 +46,7 @@ def value_fleeting(fleeting: pl.DataFrame, tables: Tables, settings: Settings) -
     flown = priced_legs(fleeting, tables)
     legs = pl.concat([flown, _cancelled_legs(fleeting, tables)], how="diagonal_relaxed")
     legs = legs.with_columns(pl.col(*LEG_COSTS, "seats").fill_null(0)).sort("leg")
-    rules = settings.rules
-    penalties = {
-        "mixed_fleet_penalty": rules.mixed_fleet_penalty and rules.mixed_fleet_penalty * mixed_legs(flown),
-        "fleet_station_penalty": rules.fleet_station_penalty and rules.fleet_station_penalty * len(pairs_of(flown)),
-    }
+    penalties = fleeting_penalties(flown, settings)
     if (trips := rows_of(tables, Trips)).is_empty():
         carried = (pl.col("demand") - pl.col("spilled_passengers")).clip(0, pl.col("seats"))
         return Valuation(legs.with_columns(passengers=carried), penalties, None, None)
@@ -59,6 +55,15 @@ def value_fleeting(fleeting: pl.DataFrame, tables: Tables, settings: Settings) -
     model = MixModel(trips, rows_of(tables, Recaptures), seats, settings.spill.recapture_rate)
     mix = model.solve()
     return Valuation(_with_mix(legs, mix), penalties, mix, model)
+
+
+def fleeting_penalties(flown: pl.DataFrame, settings: Settings) -> dict[str, float]:
+    """The penalties on the fleeting as a whole, by their settings' names."""
+    rules = settings.rules
+    return {
+        "mixed_fleet_penalty": rules.mixed_fleet_penalty and rules.mixed_fleet_penalty * mixed_legs(flown),
+        "fleet_station_penalty": rules.fleet_station_penalty and rules.fleet_station_penalty * len(pairs_of(flown)),
+    }
 
 
 def priced_legs(fleeting: pl.DataFrame, tables: Tables) -> pl.DataFrame:

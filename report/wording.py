@@ -5,27 +5,6 @@ from typing import Any
 
 ABSENT = "\N{EN DASH}"
 
-STOPPED = {
-    "gap": "it reached the gap asked for",
-    "time_limit": "it reached the time limit",
-    "node_limit": "it reached the node limit",
-    "stalled": "it had long stopped improving",
-    "exhausted": "nothing was left to search",
-}
-CURRENT_FLEETING_CAVEAT = {
-    "no": "The current fleeting cannot be flown under these rules, so the comparison with it is not like for like.",
-    "unknown": "The current fleeting is not known to be flyable under these rules, so the comparison with it may not "
-    "be like for like.",
-}
-UNBALANCED = (
-    "The current fleeting cannot be flown, because the week does not balance, so the comparison with it is not like "
-    "for like."
-)
-MAINTAINABLE = {
-    "yes": "This fleeting could be maintained.",
-    "no": "This fleeting could not be maintained.",
-    "unknown": "It is not known whether this fleeting could be maintained.",
-}
 GENERATED = "The data is generated or modelled, so these figures describe no real airline."
 COST_NAMES = {
     "operating": "Operating",
@@ -40,6 +19,30 @@ COST_NAMES = {
     "cancel_penalty": "Cancellation penalties (not a cost)",
     "mixed_fleet_penalty": "Mixed-fleet penalties (not a cost)",
     "fleet_station_penalty": "Fleet-station penalties (not a cost)",
+}
+# For a table's cell, and to end a sentence.
+CANCELLATION_CAUSES = {
+    "aircraft_short": (
+        "Aircraft are short",
+        "aircraft are short, since every fleet that suits the trip is fully used.",
+    ),
+    "no_fleet": ("No fleet may fly it", "no fleet may fly the whole trip."),
+    "unbalanced": (
+        "The week does not balance",
+        "the week does not balance, so the aircraft would have no way there or back.",
+    ),
+    "rules_or_search": (
+        "A rule, or the search",
+        "an idle aircraft would be worth using, so either a rule prevents it or the search missed it.",
+    ),
+    "loses_money": (
+        "Loses money",
+        "the trip loses money, so the plan chooses to drop it. This is not for lack of aircraft.",
+    ),
+    "better_use": (
+        "Its aircraft earns more elsewhere",
+        "the trip could be flown as it is today, but its aircraft earns more elsewhere.",
+    ),
 }
 OPERABILITY = {
     "mixed_flights": "Flights with more than one fleet",
@@ -90,44 +93,3 @@ def ferries(count: int) -> str:
 def title(headline: Mapping[str, Any]) -> str:
     week = f"week of {headline['week'].day} {headline['week']:%B %Y}"
     return f"{headline['name']}: fleet plan, {week}" if headline["name"] else f"Fleet plan, {week}"
-
-
-def proof(headline: Mapping[str, Any]) -> str:
-    """How far the plan is from proven optimal, or what is known when there is none."""
-    if not (candidates := headline.get("ferry_candidates")):
-        return _proof(headline)
-    return f"{_proof(headline)} What is proven holds for the {ferries(candidates)} on offer; others might do better."
-
-
-def _proof(headline: Mapping[str, Any]) -> str:
-    stopped = f"The search stopped because {STOPPED[headline['stop_reason']]}."
-    match headline["status"]:
-        case "infeasible":
-            return "It is proven that no plan exists under these rules."
-        case "no_plan":
-            return f"{stopped} It found no plan, and has not proven that none exists."
-        case "optimal":
-            return "Proven optimal: no plan is cheaper by more than one part in a million."
-    if headline["gap_cost"] is None:
-        return f"No bound was proven, so a much cheaper plan may exist. {stopped}"
-    share = "" if headline["gap"] is None else f" ({gap_percent(headline['gap'])})"
-    most = money(headline["gap_cost"], headline["currency"])
-    bounded = f"No plan can be cheaper by more than {most} a week{share}."
-    if headline["status"] != "feasible":
-        return f"{bounded} {stopped}"
-    left = f"up to that much may be left to gain, or {money(52 * headline['gap_cost'], headline['currency'])} a year"
-    return (
-        f"{bounded} The search stopped short of the gap asked for, because {STOPPED[headline['stop_reason']]}: {left}."
-    )
-
-
-def caveats(headline: Mapping[str, Any]) -> list[str]:
-    """What must be said wherever the plan's cost or saving is."""
-    said = []
-    if headline["saving"] is not None and headline["current_flyable"] != "yes":
-        said.append(
-            CURRENT_FLEETING_CAVEAT[headline["current_flyable"]] if headline.get("balanced", True) else UNBALANCED
-        )
-    if headline["verified"] and not headline["maintenance_enabled"]:
-        said.append(f"Maintenance is off: no checks are planned. {MAINTAINABLE[headline['maintainable'] or 'unknown']}")
-    return said

@@ -17,6 +17,7 @@ ANSWERS = ["yes", "no", "unknown"]
 PASSENGERS = {"unit": "passengers"}
 REAL_COSTS = ["operating", "spill", "supplied", "aircraft", "cancelled", "ferries"]
 PENALTIES = ["station_penalty", "change_penalty", "cancel_penalty", "mixed_fleet_penalty", "fleet_station_penalty"]
+CANCELLATION_CAUSES = ["aircraft_short", "no_fleet", "unbalanced", "rules_or_search", "loses_money", "better_use"]
 
 
 class ReportTable(Table):
@@ -62,7 +63,7 @@ class Headline(ReportTable):
     ferry_legs: int = Field(ge=0, nullable=True, description="Empty legs that the plan adds.")
     ferry_candidates: int = Field(ge=0, default=0, description="Ferries on offer. The bound holds for these.")
     refleeting_saving: float = Field(nullable=True, description="`saving` without the cancelled legs and the ferries.")
-    cancellation_saving: float = Field(nullable=True, description="What not flying those legs saves; often negative.")
+    cancellation_saving: float = Field(nullable=True, description="Their cost today, less `cancellation_cost`.")
     ferry_cost: float = Field(nullable=True, description="Real cost of the ferries.")
     lowest_saving: float = Field(nullable=True, description="The least `saving` in `demand_range`.")
     highest_saving: float = Field(nullable=True, description="The greatest.")
@@ -82,6 +83,15 @@ class Headline(ReportTable):
     current_long_stays: int = Field(ge=0, nullable=True, description="Likewise.")
     check_overruns: int = Field(
         ge=0, nullable=True, description="Checks that end more than the elapsed limit before a later landing."
+    )
+    penalties: float = Field(nullable=True, description="`cost` - `real_cost`.")
+    real_gap: float = Field(ge=0, nullable=True, description="`gap_cost` / `real_cost`, which no penalty can shrink.")
+    far_from_bound: bool = Field(nullable=True, description="The gap is over 5%, so the report claims no saving.")
+    ferries_allowed: bool = Field(nullable=True, description="The plan could add ferries, of those on offer.")
+    cancellation_cost: float = Field(nullable=True, description="Lost fares and charges of the cancelled legs.")
+    legs_without_demand: int = Field(ge=0, nullable=True, description="Legs with no fares to lose, and no own costs.")
+    saving_without_demand: float = Field(
+        nullable=True, metadata={"unit": MONEY}, description="The part of `saving` that is on those legs."
     )
 
 
@@ -131,7 +141,7 @@ class FleetFigures(ReportTable):
     saving: float = Field(nullable=True, description="On those legs, and on its aircraft.")
     saving_per_year: float = Field(nullable=True, description="52 weeks of `saving`.")
     extra_aircraft_worth: float = Field(
-        ge=0, nullable=True, description="LP estimate of what one more aircraft saves a week; null if the LP stopped."
+        ge=0, nullable=True, description="Estimate of what one more aircraft saves a week, penalties included."
     )
     current_operating_cost: float = Field(nullable=True, description="Operating cost of the legs that it flies today.")
     operating_cost: float = Field(nullable=True, description="Of the legs that it flies in the plan.")
@@ -198,6 +208,7 @@ class Cancellations(ReportTable):
     cancel_penalty: float = Field(ge=0, description="The penalty, which is no part of it.")
     current_real_cost: float = Field(nullable=True, description="What flying it costs today.")
     saving: float = Field(nullable=True, description="`current_real_cost` - `real_cost`.")
+    cause: str = Field(isin=CANCELLATION_CAUSES, nullable=True, description="Why its round trip is not flown.")
 
 
 class FleetChanges(ReportTable):

@@ -12,7 +12,6 @@ from ...schemas.report import (
     PENALTIES,
     REAL_COSTS,
     WEEKS_PER_YEAR,
-    Cancellations,
     FleetChanges,
     FleetFigures,
     LegFigures,
@@ -63,11 +62,6 @@ def leg_figures(legs: pl.DataFrame, rotations: Iterable[Rotation], rules: Mappin
     schema = dict.fromkeys(["leg", "rotation", "string", "line", *minutes], pl.Int64)
     placed = pl.DataFrame(places, schema=schema, orient="row")
     return LegFigures.frame(placed.join(legs, on="leg", maintain_order="left"))
-
-
-def cancellations(legs: pl.DataFrame) -> pl.DataFrame:
-    cancelled = legs.filter(pl.col("fleet").is_null())
-    return Cancellations.frame(cancelled.with_columns(spill_cost="spill", current_real_cost="real_cost_today"))
 
 
 def cost_totals(fleeting: Valuation, aircraft_cost: float, cancelled: Iterable[int]) -> dict[str, float]:

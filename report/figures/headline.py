@@ -6,9 +6,10 @@ from typing import Any
 import polars as pl
 
 from ...schemas import report
-from ...schemas.ingest import Barred, LegCosts, Legs, OptionalLegs
+from ...schemas.ingest import Barred, LegCosts, Legs, OptionalLegs, Trips
 from ...schemas.ip import CurrentFleeting, IpResult
 from ...schemas.lp import LpResult
+from ..gap import Gap
 from ..routing import Tables
 from ..verify import Verdict
 
@@ -28,14 +29,17 @@ def bounds(tables: Tables, verdict: Verdict | None) -> dict[str, Any]:
     if cost is not None and bound is not None:
         bound = min(bound, cost)  # the verifier has shown that any excess is rounding
     lp_value = lp["objective"] if lp["status"] == "optimal" and not lp["restricted"] else None
-    c_min = _c_min(tables)
+    c_min, gap = _c_min(tables), Gap(cost, real_cost, bound)
     return result | {
         "verified": verdict is not None,
         "cost": cost,
         "real_cost": real_cost,
         "lower_bound": bound,
-        "gap": _ratio(_less(cost, bound), bound),
-        "gap_cost": _less(cost, bound),
+        "penalties": gap.penalties,
+        "gap": gap.of_objective,
+        "gap_cost": gap.money,
+        "real_gap": gap.of_real_cost,
+        "far_from_bound": gap.is_far if verdict else None,
         "lp_value": lp_value,
         "c_min": c_min,
         "ip_lp_gap": _ratio(_less(cost, lp_value), lp_value),
@@ -54,6 +58,15 @@ def _c_min(tables: Tables) -> float | None:
     return None if costs.has_nulls() else float(costs.sum())
 
 
+def legs_without_demand(tables: Tables) -> pl.Series:
+    """The schedule's legs whose cost leaves out spill for want of a forecast. One of nothing but zeros is none."""
+    costs = tables[LegCosts].join(tables[Legs].filter(ferry=False), on="leg", how="semi")
+    has_fares = any((table["demand"] * table["fare"]).sum() for table in (costs, tables[Trips]))
+    modelled = costs.filter(pl.col("supplied_cost").is_null()).join(tables[Barred], on=["leg", "fleet"], how="anti")
+    on_a_trip = pl.col("leg").is_in(tables[Trips]["legs"].explode().implode())
+    return (modelled.filter(pl.col("demand").is_null(), ~on_a_trip) if has_fares else modelled)["leg"].unique()
+
+
 def today(tables: Tables, totals: Mapping[str, float] | None) -> dict[str, Any]:
     answers = set(tables[CurrentFleeting]["flyable"]) or ({"unknown"} if totals else set())
     return {
@@ -63,7 +76,7 @@ def today(tables: Tables, totals: Mapping[str, float] | None) -> dict[str, Any]:
     }
 
 
-def outcome(tables: Tables) -> dict[str, Any]:
+def outcome(tables: Tables, without_demand: pl.Series) -> dict[str, Any]:
     """What the report's tables of a plan add up to."""
     legs, fleets, savings = tables[report.LegFigures], tables[report.FleetFigures], tables[report.DemandRange]["saving"]
     kinds = {row["item"]: row for row in tables[report.Savings].iter_rows(named=True)}
@@ -71,8 +84,12 @@ def outcome(tables: Tables) -> dict[str, Any]:
     ferry_cost = kinds.get("ferries", {}).get("planned_cost", 0.0)
     cancellation_saving = None if saving is None else kinds.get("cancelled", {}).get("saving", 0.0)
     extra = (fleets["aircraft_used"] - fleets["current_aircraft"]).clip(0)
+    is_unfounded, cancelled = pl.col("leg").is_in(without_demand.implode()), tables[report.Cancellations]
+    unfounded = sum(table.filter(is_unfounded)["saving"].sum() for table in (legs, cancelled))
     return {
         "saving": saving,
+        "saving_without_demand": None if saving is None else unfounded,
+        "cancellation_cost": kinds.get("cancelled", {}).get("planned_cost", 0.0),
         "saving_per_year": None if saving is None else saving * report.WEEKS_PER_YEAR,
         "saving_share": _ratio(saving, kinds["real_cost"]["current_cost"]),
         "refleeting_saving": None if saving is None else saving - cancellation_saving + ferry_cost,
@@ -81,7 +98,7 @@ def outcome(tables: Tables) -> dict[str, Any]:
         "lowest_saving": savings.min(),
         "highest_saving": savings.max(),
         "changed_legs": legs["changed"].sum() if tables[Legs]["current_fleet"].count() else None,
-        "cancelled_legs": tables[report.Cancellations].height,
+        "cancelled_legs": cancelled.height,
         "ferry_legs": legs["ferry"].sum(),
         "extra_aircraft": extra.sum() if extra.count() else None,
         "check_overruns": tables[report.Strings]["overruns"].sum(),

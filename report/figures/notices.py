@@ -1,13 +1,14 @@
 """What a reader should know before trusting the figures, or why there are none."""
 
+import math
 from collections.abc import Iterator, Mapping
 from typing import Any
 
 import polars as pl
 
-from ...schemas.ingest import Fleets, InputWarnings
+from ...schemas.ingest import Fleets, InputWarnings, LegCosts
 from ...schemas.ip import CurrentFleeting, Diagnosis, Rotations
-from ...schemas.report import FleetFigures, Headline, Notices, Strings
+from ...schemas.report import Cancellations, FleetFigures, Headline, Notices, Strings
 from ...schemas.settings import Settings
 from ..routing import Tables
 from ..wording import counted
@@ -22,7 +23,13 @@ def notices(tables: Tables, settings: Settings) -> pl.DataFrame:
     headline = tables[Headline].row(0, named=True)
     rows: list[tuple[str, str | None, str]] = [("diagnosis", None, message) for message in tables[Diagnosis]["message"]]
     if headline["verified"]:
-        about_plan = (*_spares(tables), *_mixing(headline, settings), *_overruns(tables))
+        about_plan = (
+            *_unproven_cancellations(tables, headline),
+            *_low_penalty(tables, settings),
+            *_spares(tables),
+            *_mixing(headline, settings),
+            *_overruns(tables),
+        )
         rows += [("plan", None, message) for message in about_plan]
     for fleet, flyable, detail in tables[CurrentFleeting].select("fleet", "flyable", "detail").iter_rows():
         if flyable != "yes":
@@ -37,6 +44,21 @@ def notices(tables: Tables, settings: Settings) -> pl.DataFrame:
     return pl.DataFrame(rows, schema=Notices.polars_schema(), orient="row")
 
 
+def _unproven_cancellations(tables: Tables, headline: Mapping[str, Any]) -> Iterator[str]:
+    forced = tables[Cancellations].filter(pl.col("cause") == "aircraft_short", pl.col("cancel_penalty") > 0)
+    if forced.height and (headline["gap_cost"] or 0) >= forced["cancel_penalty"][0]:
+        yield "The gap is wider than the penalty for one leg, so a plan that cancels fewer legs may exist."
+
+
+def _low_penalty(tables: Tables, settings: Settings) -> Iterator[str]:
+    penalty, by_choice = settings.rules.cancel_penalty, pl.col("cause").is_in(["loses_money", "better_use"])
+    if penalty is not None and tables[Cancellations].filter(by_choice, cancel_penalty=penalty).height:
+        dearest = tables[LegCosts].select(pl.col("real_cost").abs().max().clip(1)).item()
+        enough = 10 ** math.ceil(math.log10(3 * dearest))
+        if enough > penalty:
+            yield f"To cancel only what cannot be flown, raise rules.cancel_penalty to {enough}."
+
+
 def _spares(tables: Tables) -> Iterator[str]:
     more = tables[FleetFigures].filter(pl.col("aircraft_used") > pl.col("current_aircraft"))
     if more.is_empty():
@@ -44,7 +66,7 @@ def _spares(tables: Tables) -> Iterator[str]:
     counts = more.select("aircraft_used", "fleet", "current_aircraft").rows()
     fleets = ", ".join(f"{used} x {fleet} against {needed}" for used, fleet, needed in counts)
     free = more.join(tables[Fleets].filter(cost_per_aircraft=0), on="fleet").height
-    advice = " The saving takes those spares as free; cost_per_aircraft in the fleet table charges for them."
+    advice = " The plan takes those spares as free; cost_per_aircraft in the fleet table charges for them."
     yield f"The plan uses more aircraft than today's fleeting needs: {fleets}.{advice if free else ''}"
 
 

@@ -42,7 +42,9 @@ def _fleeting_rules(tables: Tables, settings: Settings, planned: bool) -> Iterat
 
     def penalty(rule: str, asked: str, item: str) -> Row:
         amount = paid.get(item, 0.0)
-        return row(rule, asked, f"The plan pays {money(amount, currency)} a week, which the saving leaves out.", amount)
+        return row(
+            rule, asked, f"The plan pays {money(amount, currency)} a week, which is no part of its cost.", amount
+        )
 
     if locked := tables[Barred].filter(reason="lock")["leg"].n_unique():
         yield row("Locks", f"{counted(locked, 'leg')} pinned to a fleet.", "The plan keeps every lock.", locked)

@@ -20,6 +20,8 @@ const clock = (minute) => `${dayName(minute)} ${timeOfDay(minute)}`;
 const duration = (minutes) => `${Math.floor(minutes / 60)} h ${twoDigits(minutes % 60)}`;
 const counted = (count, noun) => `${number(count)} ${noun}${count === 1 ? "" : "s"}`;
 
+const isNarrow = (container) => container.clientWidth > 0 && container.clientWidth < 420;
+
 /** Append a plot as wide as its container. `options` may be a function of that width. */
 function draw(container, options) {
   const width = container.clientWidth || 1100;
@@ -35,6 +37,7 @@ function within(id, chart) {
 
 /** Labelled horizontal bars, to either side of zero. Each has `name`, `value`, `colour` and perhaps `note`. */
 function drawBars(container, bars, rowHeight) {
+  if (isNarrow(container)) return drawNarrowBars(container, bars);
   const longest = (text) => Math.min(260, 7 * d3.max(bars, (bar) => (text(bar) ?? "").length));
   const y = (_, row) => row;
   const label = (bar) => number(bar.value);
@@ -60,6 +63,23 @@ function drawBars(container, bars, rowHeight) {
   });
 }
 
+/** The same with each bar's words above it, where there is no room beside it. */
+function drawNarrowBars(container, bars) {
+  const y = (_, row) => row, above = { y, dy: -13, fill: INK };
+  const [least, most] = d3.extent([0, ...bars.map((bar) => bar.value)]);
+  draw(container, (width) => ({
+    height: bars.length * 38 + 4, margin: 0, marginTop: 4,
+    x: { axis: null, domain: [least, most || (least ? 0 : 1)] },
+    y: { axis: null, type: "band", padding: 0 },
+    color: { type: "identity" },
+    marks: [
+      Plot.text(bars, { ...above, text: (bar) => [bar.name, bar.note].filter(Boolean).join(": "), frameAnchor: "left", lineWidth: (width - 90) / 13.5, textOverflow: "ellipsis" }),
+      Plot.text(bars, { ...above, text: (bar) => number(bar.value), frameAnchor: "right", fontWeight: 600 }),
+      Plot.barX(bars, { y, x: "value", fill: "colour", rx: 2, insetTop: 15, insetBottom: 11 }),
+    ],
+  }));
+}
+
 /** Show `text` beside the pointer, or nothing if there is none. */
 function showTooltip({ clientX, clientY }, text) {
   const tooltip = document.getElementById("tooltip");
@@ -68,7 +88,7 @@ function showTooltip({ clientX, clientY }, text) {
   tooltip.textContent = text;
   tooltip.style.left = "0";
   const { offsetWidth, offsetHeight } = tooltip;
-  tooltip.style.left = `${Math.min(clientX + 14, innerWidth - offsetWidth - 20)}px`;
+  tooltip.style.left = `${Math.max(0, Math.min(clientX + 14, innerWidth - offsetWidth - 20))}px`;
   tooltip.style.top = `${clientY + 16 + offsetHeight > innerHeight ? clientY - offsetHeight - 12 : clientY + 16}px`;
 }
 

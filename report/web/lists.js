@@ -1,11 +1,14 @@
 // The lists that can be sorted: changed routes and legs, and markets.
 const textColumn = (title, key) => ({ title, key, show: (row) => row[key] });
 const figureColumn = (title, key) => ({ title, key, show: (row) => number(row[key]), numeric: true });
+const savingColumns = (legs) => (legs.every((leg) => leg.operating_saving === null) ? [] : [
+  figureColumn("Operating saving", "operating_saving"), figureColumn("Spill saving", "spill_saving"), figureColumn("Saving", "saving"),
+]);
 
 /** The rows that the search `finds`, by the last column at first. `say` is given how many are shown and found. */
 function sortedList(table, columns, rows, search, { say, finds = search.finds, most = Infinity }) {
   const collator = new Intl.Collator("en", { numeric: true });
-  let sorted = columns.at(-1), descending = true;
+  let sorted = columns.at(-1), descending = Boolean(sorted.numeric);
 
   function inOrder(one, other) {
     const a = one[sorted.key], b = other[sorted.key];
@@ -38,7 +41,7 @@ function changedLegsTable(table, legs, search) {
     textColumn("Flight", "flight"), textColumn("From", "origin"), textColumn("To", "destination"),
     { title: "Departs", key: "local_day", show: (leg) => `${DAY_NAMES[leg.local_day - 1]} ${leg.departure_local}` },
     textColumn("Fleet today", "current_fleet"), textColumn("Planned fleet", "fleet"), figureColumn("Demand", "demand"),
-    figureColumn("Operating saving", "operating_saving"), figureColumn("Spill saving", "spill_saving"), figureColumn("Saving", "saving"),
+    ...savingColumns(legs),
   ];
   const changed = legs.filter((leg) => leg.changed);
   const say = (shown) =>
@@ -49,7 +52,7 @@ function changedLegsTable(table, legs, search) {
 function routesTable(table, routes, legs, search) {
   const columns = [
     textColumn("Route", "route"), figureColumn("Legs", "legs"), figureColumn("Changed", "changed_legs"), textColumn("Main change", "main_change"),
-    figureColumn("Operating saving", "operating_saving"), figureColumn("Spill saving", "spill_saving"), figureColumn("Saving", "saving"),
+    ...savingColumns(legs),
   ];
   const ways = legs.flatMap((leg) => [[`${leg.origin}–${leg.destination}`, leg], [`${leg.destination}–${leg.origin}`, leg]]);
   const legsOn = d3.group(ways, ([route]) => route);

@@ -1,4 +1,4 @@
-const planned = rowsOf("scenarios").filter((scenario) => scenario.real_cost !== null);
+const planned = rowsOf("scenarios").filter((scenario) => scenario.real_cost !== null && !scenario.is_far);
 
 const TRADED = {
   changed_legs: (count) => `${counted(count, "leg")} changed`,
@@ -13,17 +13,19 @@ for (const { column, id, axis } of DATA.trade_offs) within(id, (container) => {
   // Scenarios that end in the same plan share a point, and so a label.
   const labels = d3.groups(points, (row) => `${row[column]} ${Math.round(row.saving)}`)
     .map(([, same]) => ({ ...same[0], scenario: same.map((row) => row.scenario).join("\n") }));
+  const keyed = isNarrow(container); // there is room only for numbers, which a list explains
   const svg = draw(container, {
-    height: 380, marginTop: 44, marginBottom: 40, marginLeft: 84, marginRight: 70,
-    x: { zero: column !== "fleet_stations", nice: true, insetLeft: 40, label: axis, labelAnchor: "center", labelArrow: false, tickFormat: (legs) => (Number.isInteger(legs) ? number(legs) : "") },
+    height: 380, marginTop: 44, marginBottom: 40, marginLeft: 84, marginRight: keyed ? 44 : 70,
+    x: { zero: column !== "fleet_stations", nice: true, insetLeft: 40, label: axis, ticks: keyed ? 4 : undefined, labelAnchor: "center", labelArrow: false, tickFormat: (legs) => (Number.isInteger(legs) ? number(legs) : "") },
     y: { zero: true, nice: true, grid: true, ticks: 6, label: null, tickSize: 0, tickFormat: number },
     marks: [
       Plot.ruleY([0], { stroke: "#b4bfca" }),
       Plot.line(unbeaten, { ...at, stroke: GAIN, strokeOpacity: 0.35, strokeWidth: 2 }),
       Plot.dot(points, { ...at, className: "scenario", fill: GAIN, r: 5.5 }),
-      Plot.text(labels, { ...at, text: "scenario", lineAnchor: "bottom", dy: -10, fill: INK, stroke: "#fff", pointerEvents: "none" }),
+      Plot.text(labels, { ...at, text: keyed ? (_, place) => place + 1 : "scenario", lineAnchor: "bottom", dy: -10, fill: INK, stroke: "#fff", pointerEvents: "none" }),
     ],
   });
+  if (keyed) d3.select(container).append("ol").attr("class", "aside").selectAll("li").data(labels).join("li").text((row) => row.scenario.replaceAll("\n", "; "));
   const describe = (row) => `${row.scenario}\n${TRADED[column](row[column])}\nSaving ${money(row.saving)}`;
   onHover(d3.select(svg).selectAll(".scenario circle"), points, describe);
 });
@@ -36,8 +38,8 @@ for (const column of ["real_cost", "saving"]) within(`season-${column}`, (contai
   const mondays = [...new Set(weeks.map((row) => row.week))].map((week) => new Date(week));
   if (names.length > 1) container.append(Plot.legend({ color: { domain: names, range: names.map(colour) } }));
   const svg = draw(container, {
-    height: 260, marginTop: 20, marginLeft: 96, marginRight: 40,
-    x: { type: "utc", inset: 20, label: null, tickFormat: "%-d %b", ticks: mondays.filter((_, place) => place % Math.ceil(mondays.length / 14) === 0) },
+    height: 260, marginTop: 20, marginLeft: 96, marginRight: isNarrow(container) ? 4 : 40,
+    x: { type: "utc", inset: 20, label: null, tickFormat: "%-d %b", ticks: mondays.filter((_, place) => place % Math.ceil(mondays.length / (isNarrow(container) ? 4 : 14)) === 0) },
     y: { zero: column === "saving", nice: true, grid: true, ticks: 5, label: null, tickSize: 0, tickFormat: number },
     color: { type: "identity" },
     marks: [
@@ -49,9 +51,9 @@ for (const column of ["real_cost", "saving"]) within(`season-${column}`, (contai
 });
 
 within("cost-chart", (container) => {
-  const bars = planned.map(({ scenario, real_cost }) => {
+  const bars = planned.map(({ scenario, real_cost, is_within_gap }) => {
     const value = real_cost - planned[0].real_cost;
-    return { name: scenario, value, colour: value > 0 ? LOSS : GAIN };
+    return { name: scenario, value, colour: is_within_gap ? SOFT : value > 0 ? LOSS : GAIN };
   });
   drawBars(container, bars, 30);
 });

@@ -8,7 +8,7 @@ from xlsxwriter.format import Format
 from xlsxwriter.worksheet import Worksheet
 
 from ...schemas.report import DemandRange, FleetFigures, Headline, Savings
-from .. import wording
+from .. import claims, wording
 from ..grid import fleet_colours, flight_grid
 from ..routing import DAY_NAMES, Tables
 from ..summary import build_summary, summary_lines
@@ -16,6 +16,7 @@ from .table_sheets import HEADER
 
 A4 = 9
 CHARACTERS_A_LINE, LINE_HEIGHT = 100, 15  # of a sentence across the summary's columns
+MOST_LINES_A_ROW = 27
 
 
 def add_summary(book: Workbook, report: Tables, notes: Sequence[str]) -> None:
@@ -27,11 +28,8 @@ def add_summary(book: Workbook, report: Tables, notes: Sequence[str]) -> None:
     title = wording.title(report[Headline].row(0, named=True))
     _write_text(sheet, 0, 0, title, book.add_format({"bold": True, "font_size": 14}))
     row = 2
-    for line in (*summary_lines(summary), *summary["diagnosis"], *notes):
-        sheet.merge_range(row, 0, row, 3, "", prose)
-        sheet.set_row(row, LINE_HEIGHT * math.ceil(len(line) / CHARACTERS_A_LINE))
-        _write_text(sheet, row, 0, line, prose)
-        row += 1
+    for line in (*summary_lines(summary | {"warnings": []}), *summary["diagnosis"], *notes):
+        row = _write_prose(sheet, row, line, prose)
     for titles, rows in _summary_tables(report) if summary["verified"] else ():
         for place, words in enumerate(titles):
             _write_text(sheet, row + 1, place, words, right if place else left)
@@ -40,17 +38,37 @@ def add_summary(book: Workbook, report: Tables, notes: Sequence[str]) -> None:
             _write_text(sheet, row, 0, name, None)
             sheet.write_row(row, 1, values, figure)
             row += 1
+    row += 1
+    for warning in summary["warnings"]:
+        row = _write_prose(sheet, row, f"Warning: {warning}", prose)
     sheet.hide_gridlines(2)
     sheet.set_paper(A4)
     sheet.fit_to_pages(1, 0)
+
+
+def _write_prose(sheet: Worksheet, row: int, text: str, style: Format) -> int:
+    """Across the summary's columns, and gives the next row. A row has a greatest height, so a long text takes more."""
+    lines = sum(math.ceil(max(1, len(line)) / CHARACTERS_A_LINE) for line in text.split("\n"))
+    rows = math.ceil(lines / MOST_LINES_A_ROW)
+    sheet.merge_range(row, 0, row + rows - 1, 3, "", style)
+    for each in range(row, row + rows):
+        sheet.set_row(each, LINE_HEIGHT * math.ceil(lines / rows))
+    _write_text(sheet, row, 0, text, style)
+    return row + rows
 
 
 def _summary_tables(report: Tables) -> Iterator[tuple[Sequence[str], Sequence[tuple]]]:
     headline = report[Headline].row(0, named=True)
     costs = report[Savings].select("item", "current_cost", "planned_cost", "saving").rows()
     per_week = f"{headline['currency']} a week".strip()
-    yield (f"Cost, {per_week}", "Today", "Plan", "Saving"), [(wording.COST_NAMES[item], *row) for item, *row in costs]
-    if demands := report[DemandRange].select("detail", "current_real_cost", "real_cost", "saving").rows():
+    is_unfounded = claims.lacks_demand(headline)
+    difference = [] if headline["saving"] is None else ["Lower by" if is_unfounded else "Saving"]
+    yield (
+        (f"Cost, {per_week}", "Today", "Plan", *difference),
+        [(wording.COST_NAMES[item], *row) for item, *row in costs],
+    )
+    demands = report[DemandRange].select("detail", "current_real_cost", "real_cost", "saving").rows()
+    if demands and not is_unfounded:
         yield ("Cost if demand differs", "Today", "Plan", "Saving"), demands
     aircraft = report[FleetFigures].select("fleet", "current_aircraft", "aircraft_used", "aircraft_available").rows()
     yield ("Aircraft", "Today", "Plan", "Available"), aircraft

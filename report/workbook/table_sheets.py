@@ -15,7 +15,7 @@ from xlsxwriter.utility import xl_col_to_name
 from ...schemas.table import DAY_MINUTES
 
 SHARES = ("gap", "share", "load_factor")
-MONEY = ("cost", "saving", "saving_per_year", "bound", "incumbent", "lp_value", "c_min", "worth")
+MONEY = ("cost", "saving", "saving_per_year", "bound", "incumbent", "worth", "penalties", "without_demand")
 HEADER = {"bold": True, "font_color": "#FFFFFF", "bg_color": "#14304F"}
 EXCEL_DAYS_AT_1970 = 25_569
 MOST_CHARACTERS = 32_767
@@ -46,6 +46,8 @@ def _appearance(column: pl.Series) -> tuple[str | None, int]:
         return None, 8
     if column.name.endswith(SHARES):
         return "0.000%" if column.name.endswith("gap") else "0.0%", 10
+    if column.name == "value":  # money and small ratios together
+        return "#,##0.0#####", 22
     return "#,##0" if column.name.endswith(MONEY) else "#,##0.0#", 15
 
 

@@ -13,9 +13,10 @@ from ...report.figures.passengers import trip_figures
 from ...report.routing import CheckRule, FlownLeg, Rotation, Tables, check_rules, lay_out
 from ...report.valuation import value_fleeting
 from ...report.verify import VERIFIED_TABLES
+from ...report.wording import CANCELLATION_CAUSES
 from ...schemas.errors import InputError, InputProblem
 from ...schemas.ingest import Barred, Fleets, LegCosts, Legs, Trips
-from ...schemas.ip import IpResult, Rotations
+from ...schemas.ip import CurrentFleeting, IpResult, Rotations
 from ...schemas.lp import Duals, LpResult
 from ...schemas.network import GroundArcs, Nodes
 from ..runs.run_folder import RunFolder
@@ -37,7 +38,9 @@ class Carrier:
 @dataclass(frozen=True)
 class LegExplanation:
     leg: dict[str, Any]  # its row of `Legs`
-    fleets: pl.DataFrame  # its rows of `LegCosts`, cheapest first, with `seats` and `barred`: the reasons, or null
+    # Its rows of `LegCosts`, cheapest first, with `seats` and `barred`: the reasons, or null. With a plan, they also
+    # have what the leg adds to each penalty on the fleeting as a whole, and `cost` includes that.
+    fleets: pl.DataFrame
     carrier: Carrier | None  # None if it is not flown, or the run has no plan
     planned: bool  # the run has a plan
     by_itinerary: bool  # spill is the network's; without a plan it is then left out of `fleets`
@@ -63,7 +66,7 @@ def explain_flight(run: RunFolder, flight: str) -> list[LegExplanation]:
             LegExplanation(leg, _cheapest_first(costs.filter(leg=leg["leg"])), None, False, by_itinerary)
             for leg in legs.to_dicts()
         ]
-    tables |= {table: run.read(table) for table in (Rotations, LpResult, Duals, Nodes, GroundArcs)}
+    tables |= {table: run.read(table) for table in (Rotations, CurrentFleeting, LpResult, Duals, Nodes, GroundArcs)}
     settings = run.settings
     plan = Plan(tables, settings, lay_out(tables, settings), value_fleeting(tables[Rotations], tables, settings))
     carriers = _carriers(plan)
@@ -95,19 +98,34 @@ def _explained(leg: dict[str, Any], fleets: pl.DataFrame, carrier: Carrier | Non
         spilled = (
             trips.filter(pl.col("spilled") > 0.005).sort("spill_cost", "trip", descending=[True, False]).to_dicts()
         )
+    penalties = pl.DataFrame([plan.penalties_of(leg["leg"], fleet) for fleet in fleets["fleet"]])
+    fleets = fleets.hstack(penalties).with_columns(own_cost="cost", cost=pl.sum_horizontal("cost", *penalties.columns))
     fleets = _cheapest_first(fleets)
     reasons = tuple(_reasons(leg, fleets, valued["cost"], carrier, plan)) if valued else ()
+    if valued and not carrier:
+        reasons = (f"It is cancelled because {CANCELLATION_CAUSES[plan.causes[leg['leg']]][1]}", *reasons)
     return LegExplanation(leg, fleets, carrier, True, mix is not None, valued, reasons, tuple(spilled))
 
 
 def _reasons(
     leg: dict[str, Any], fleets: pl.DataFrame, cost: float, carrier: Carrier | None, plan: Plan
 ) -> Iterator[str]:
-    cheaper = fleets.filter(pl.col("barred").is_null(), pl.col("cost") < cost - 0.5).select("fleet", "cost")
-    for fleet, its_cost in cheaper.head(MOST_FLEETS_EXPLAINED if carrier else 1).rows():
-        yield f"On this leg alone {fleet} is {plan.money(cost - its_cost)} cheaper."
+    """`cost` is the leg's in the plan. Like `own_cost`, it leaves out the penalties on the fleeting as a whole."""
+    whole = fleets.filter(fleet=carrier.rotation.fleet)["cost"].item() if carrier else cost
+    savings = fleets.filter(pl.col("barred").is_null()).select(
+        "fleet", own=cost - pl.col("own_cost"), net=whole - pl.col("cost")
+    )
+    cheaper = [(fleet, own, net) for fleet, own, net in savings.rows() if max(own, net) > 0.5]
+    for fleet, own, net in cheaper[: MOST_FLEETS_EXPLAINED if carrier else 1]:
+        alone = f"On this leg alone {fleet} is {plan.cheaper(own)}"
+        if not carrier:
+            yield f"On this leg alone {fleet} is {plan.cheaper(net)} than cancelling, counting penalties."
+        elif round(own) == round(net):
+            yield f"{alone}."
+        else:
+            yield f"{alone} before the consistency penalties, and {plan.cheaper(net)} with them."
         if carrier:
-            against = reasons_against(fleet, cost - its_cost, leg["leg"], carrier.rotation, plan)
+            against = reasons_against(fleet, own, leg["leg"], carrier.rotation, plan)
         else:
             against = reasons_unflown(leg, fleet, plan)
         yield from (f"  {reason}" for reason in against)

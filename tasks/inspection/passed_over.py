@@ -1,13 +1,16 @@
 """Why a plan passes over a fleet that is cheaper on one leg, or leaves a leg unflown: in figures."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import polars as pl
 
+from ...report.figures.cancellations import cancellation_causes
 from ...report.routing import FlownLeg, Rotation, Tables, check_rules
-from ...report.valuation import Valuation, mixed_legs, pairs_of
+from ...report.valuation import Valuation, fleeting_penalties, mixed_legs, pairs_of
 from ...report.wording import counted, money
 from ...schemas.ingest import Barred, Fleets, LegCosts, Legs, MaintenanceStations, Turns
 from ...schemas.lp import Duals, LpResult
@@ -26,12 +29,34 @@ class Plan:
     def money(self, amount: float) -> str:
         return money(amount, self.settings.currency)
 
+    def cheaper(self, saving: float) -> str:
+        return f"{self.money(abs(saving))} {'dearer' if saving < 0 else 'cheaper'}"
+
+    @cached_property
+    def used(self) -> Counter[str]:
+        return Counter(rotation.fleet for rotation in self.rotations for _ in range(rotation.weeks))
+
+    @cached_property
+    def causes(self) -> dict[int, str]:
+        """Why each cancelled leg is not flown."""
+        return cancellation_causes(self.valuation.legs, self.used, self.tables, self.settings)
+
     def fleet(self, name: str) -> dict[str, Any]:
         return self.tables[Fleets].filter(fleet=name).row(0, named=True)
 
     def turn(self, fleet: str, station: str) -> int:
         own = self.tables[Turns].filter(fleet=fleet, station=station)["turn_minutes"]
         return own.item() if len(own) else self.fleet(fleet)["turn_minutes"]
+
+    def flown_with(self, legs: Sequence[int], fleet: str | None) -> pl.DataFrame:
+        """The legs that are flown once these have moved to that fleet, or to none."""
+        moved = pl.when(pl.col("leg").is_in(legs)).then(pl.lit(fleet, pl.String)).otherwise("fleet")
+        return self.valuation.legs.with_columns(fleet=moved).drop_nulls("fleet")
+
+    def penalties_of(self, leg: int, fleet: str) -> dict[str, float]:
+        """What the leg adds on that fleet to the penalties on the fleeting as a whole, if every other leg stays."""
+        flown, unflown = (fleeting_penalties(self.flown_with([leg], each), self.settings) for each in (fleet, None))
+        return {name: float(flown[name] - unflown[name]) for name in flown}
 
     def spill_change(self, legs: Sequence[int], fleet: str) -> float:
         """With itineraries, what the network's spill cost would rise by with these legs on that fleet."""
@@ -60,8 +85,10 @@ def reasons_against(other: str, saving: float, leg: int, rotation: Rotation, pla
     left -= plan.spill_change(legs, other)
     if len(trip) > 1:
         rest = f"{'lose' if left < saving else 'save'} {plan.money(abs(saving - left))} on {other}"
-        whole = f"{plan.money(abs(left))} {'dearer' if left < 0 else 'cheaper'}"
-        yield f"The rest of its round trip {route} would {rest}, which leaves the whole trip {whole}."
+        yield f"The rest of its round trip {route} would {rest}, which leaves the whole trip {plan.cheaper(left)}."
+    for words, cost in _penalty_changes(legs, other, plan):
+        yield words
+        left -= cost
     for words, cost in _further_costs(other, rotation.fleet, trip, plan):
         if left < 0:
             return
@@ -70,7 +97,7 @@ def reasons_against(other: str, saving: float, leg: int, rotation: Rotation, pla
     if round(left) > 0:
         yield (
             f"That leaves up to {plan.money(left)}, if a whole {other} were free at those hours. "
-            f"The LP's prices are those of fractions: to see the true one, lock this leg to {other} in locks.csv."
+            f"That is an estimate: to see the true price, lock this leg to {other} in locks.csv."
         )
 
 
@@ -112,17 +139,23 @@ def _minutes(trip: Sequence[FlownLeg]) -> int:
     return sum(leg.next_departure - leg.departure for leg in trip) - (trip[-1].next_departure - trip[-1].arrival)
 
 
+def _penalty_changes(legs: Sequence[int], other: str, plan: Plan) -> Iterator[tuple[str, float]]:
+    """What moving the legs would do to the penalties on the fleeting as a whole, in words and in money."""
+    rules, flown, moved = plan.settings.rules, plan.flown_with([], None), plan.flown_with(legs, other)
+    if rules.mixed_fleet_penalty and (more := mixed_legs(moved) - mixed_legs(flown)):
+        cost, change = more * rules.mixed_fleet_penalty, "add" if more > 0 else "remove"
+        amount = f"{plan.money(abs(cost))} of rules.mixed_fleet_penalty"
+        yield f"It would {change} {counted(abs(more), 'mixed leg')}: {amount}.", cost
+    before, after = pairs_of(flown), pairs_of(moved)
+    for pairs, sign, words in ((after - before, 1, "bring {} to {}"), (before - after, -1, "take {} out of {}")):
+        if pairs and (cost := len(pairs) * rules.fleet_station_penalty):
+            change = words.format(min(pairs)[0], ", ".join(sorted(station for _, station in pairs)))
+            yield f"It would {change}: {plan.money(cost)} of rules.fleet_station_penalty.", sign * cost
+
+
 def _further_costs(other: str, own: str, trip: Sequence[FlownLeg], plan: Plan) -> Iterator[tuple[str, float]]:
     """What else moving the trip would cost, in words and in money."""
-    rules, flown = plan.settings.rules, plan.valuation.legs.drop_nulls("fleet")
-    on_trip = pl.col("leg").is_in([leg.leg for leg in trip])
-    moved = flown.with_columns(fleet=pl.when(on_trip).then(pl.lit(other)).otherwise("fleet"))
-    if rules.mixed_fleet_penalty and (more := mixed_legs(moved) - mixed_legs(flown)) > 0:
-        cost = more * rules.mixed_fleet_penalty
-        yield f"It would add {counted(more, 'mixed leg')}: {plan.money(cost)} of rules.mixed_fleet_penalty.", cost
-    if rules.fleet_station_penalty and (more := len(pairs_of(moved)) - len(pairs_of(flown))) > 0:
-        cost, new = more * rules.fleet_station_penalty, sorted(at for _, at in pairs_of(moved) - pairs_of(flown))
-        yield f"It would bring {other} to {', '.join(new)}: {plan.money(cost)} of rules.fleet_station_penalty.", cost
+    rules, moved = plan.settings.rules, plan.flown_with([leg.leg for leg in trip], other)
     changes = moved.filter(pl.col("fleet") != pl.col("current_fleet")).height
     if rules.max_changes is not None and changes > rules.max_changes:
         yield (
@@ -130,14 +163,14 @@ def _further_costs(other: str, own: str, trip: Sequence[FlownLeg], plan: Plan) -
             float("inf"),
         )
     if plan.tables[LpResult]["status"].item() != "optimal":
-        yield f"{_in_use(other, plan)}. The LP was stopped early, so it puts no price on their time.", 0
+        yield f"{_in_use(other, plan)}. The solver did not finish estimating what their time is worth.", 0
         return
     home, start, minutes = trip[0].origin, trip[0].departure, _minutes(trip)
     needed, freed = (_time_price(each, home, start, minutes + _rest(each, home, plan), plan) for each in (other, own))
     after = "the check after them" if plan.settings.maintenance.enabled else "a turn"
     words = (
-        f"{_in_use(other, plan)}. At the LP's prices, these {minutes / 60:.0f} hours of one and {after} are worth "
-        f"{plan.money(needed)} elsewhere, and those of the {own} set free {plan.money(freed)}."
+        f"{_in_use(other, plan)}. By the solver's estimate, these {minutes / 60:.0f} hours of one and {after} "
+        f"are worth {plan.money(needed)} elsewhere, and those of the {own} set free {plan.money(freed)}."
     )
     yield words, needed - freed
 
@@ -149,8 +182,7 @@ def _rest(fleet: str, station: str, plan: Plan) -> int:
 
 
 def _in_use(fleet: str, plan: Plan) -> str:
-    used = sum(rotation.weeks for rotation in plan.rotations if rotation.fleet == fleet)
-    return f"{fleet} has {used} of its {plan.fleet(fleet)['aircraft']} aircraft in use"
+    return f"{fleet} has {plan.used[fleet]} of its {plan.fleet(fleet)['aircraft']} aircraft in use"
 
 
 def _time_price(fleet: str, station: str, start: int, minutes: int, plan: Plan) -> float:
@@ -195,4 +227,4 @@ def reasons_unflown(leg: dict[str, Any], cheapest: str, plan: Plan) -> Iterator[
         yield f"Its aircraft would also have to get there and back, within its checks. {_in_use(cheapest, plan)}."
     price = plan.tables[Duals].filter(kind="aircraft", name=cheapest)["dual"]
     if not unbalanced and plan.tables[LpResult]["status"].item() == "optimal" and round(-price.item()) > 0:
-        yield f"At the LP's prices, one of them is worth {plan.money(-price.item())} a week elsewhere."
+        yield f"By the solver's estimate, one of them is worth {plan.money(-price.item())} a week elsewhere."

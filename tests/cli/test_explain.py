@@ -30,7 +30,11 @@ def test_a_cheaper_fleet_that_was_passed_over_gets_its_figures(solved, cli):
 @pytest.mark.parametrize(
     ("name", "text", "reason"),
     [
-        ("demand.csv", FILES["demand.csv"].replace("230", "280"), "Large has 2 of its 2 aircraft in use. At the LP's"),
+        (
+            "demand.csv",
+            FILES["demand.csv"].replace("230", "280"),
+            "Large has 2 of its 2 aircraft in use. By the solver's",
+        ),
         ("turns.csv", "fleet,station,turn_minutes\nLarge,JFK,160\n", "JFK is 150 minutes, where Large needs 160"),
     ],
 )
@@ -61,7 +65,8 @@ def test_a_cancelled_leg_has_its_cost_and_its_cause(two_routes, tmp_path, cli):
     edit(two_routes / "schedule.csv", "BKK,HEL,1234567", "BKK,HEL,123456")
     computed(tmp_path / "out", two_routes, {"rules.cancel_penalty": 9000})
     (cancelled,) = [leg for leg in cli("explain", tmp_path / "out", "ZZ3").out.split("\n\n") if ": cancelled" in leg]
-    assert "Not flying it costs 185,000 EUR: fares lost 176,000, penalty 9,000." in words(cancelled)
+    assert "Cancelling it costs 176,000 EUR in lost fares and charges. With its penalty of 9,000" in words(cancelled)
+    assert "It is cancelled because the week does not balance" in words(cancelled)
     assert "1 more of its legs reach BKK than leave it" in words(cancelled)
 
 
@@ -74,3 +79,13 @@ def test_with_itineraries_it_names_those_that_the_flight_spills(two_routes, tmp_
     assert "East JFK-BKK ZZ2 ZZ3 30.0 20.0 0.0 400 8,000" in first
     costs = [float(cost.replace(",", "")) for cost in re.findall(r"([\d,]+) (?:chosen|current)", first)]
     assert costs[1] - costs[0] == pytest.approx(80 * 550 + 10 * 400 - 19_000)
+
+
+def test_the_penalties_on_the_whole_fleeting_are_in_the_comparison_of_fleets(two_routes, tmp_path, cli):
+    computed(tmp_path / "out", two_routes, {"rules.mixed_fleet_penalty": 5000, "rules.fleet_station_penalty": 700})
+    first = words(cli("explain", tmp_path / "out", "ZZ1").out.split("\n\n")[0])
+    # Large would be the odd one among the flight's seven days, and new at JFK.
+    assert "mixed-fleet penalty fleet-station penalty cost Small 240 40 59,500 20,000 0 0 0 79,500 chosen" in first
+    assert "Large 330 0 76,500 0 0 5,000 700 82,200 current" in first
+    assert "Large is 3,000 EUR cheaper before the consistency penalties, and 2,700 EUR dearer with them." in first
+    assert "It would add 2 mixed legs: 10,000 EUR" in first

@@ -20,14 +20,15 @@ def browser():
 @pytest.fixture
 def open_page(browser, tmp_path):
     """Open HTML from a file, offline. The test fails on any console error, dialog, or request but for the file."""
-    context = browser.new_context(viewport={"width": 1366, "height": 800}, offline=True)
+    context = browser.new_context(offline=True)
     page, file, trouble = context.new_page(), tmp_path / "page.html", []
     page.on("console", lambda message: message.type in ("error", "warning") and trouble.append(message.text))
     page.on("pageerror", trouble.append)
     page.on("dialog", trouble.append)
     page.on("request", lambda request: request.url == file.as_uri() or trouble.append(request.url))
 
-    def open_html(html):
+    def open_html(html, width=1366):
+        page.set_viewport_size({"width": width, "height": 800})
         file.write_text(html, encoding="utf-8")
         page.goto(file.as_uri())
         return page

@@ -61,7 +61,7 @@ def test_cancellations_are_kept_apart_from_refleeting():
     assert cancelled.rows() == [("X3", 50_700, 0, -40_700), ("X4", 50_000, 9000, -40_000)]
     assert figures(tables, "legs", "changed_legs", "refleeting_saving") == (7, 2, 92_000)
     assert "Re-fleeting alone saves 92,000 a week" in said(tables)
-    assert "The plan cancels 2 legs, which costs 80,700 a week." in said(tables)
+    assert "which costs 100,700 a week in lost fares and charges. That is 80,700 more than flying" in said(tables)
 
 
 def test_a_ferry_is_no_leg_of_the_schedule():
@@ -120,7 +120,7 @@ def test_a_long_stay_is_one_away_from_base():
 def test_spare_aircraft_are_named():
     tables = edit(CASE, Fleets, {"fleet": "Big"}, duration_minutes=26 * 60)
     assert figures(tables, "extra_aircraft") == (1,)
-    assert "more aircraft than today's fleeting needs: 2 x Big against 1. The saving takes" in said(tables)
+    assert "more aircraft than today's fleeting needs: 2 x Big against 1. The plan takes" in said(tables)
     assert "more aircraft" not in said(edit(tables, CurrentFleeting, aircraft_needed=2))
 
 

@@ -55,7 +55,7 @@ def test_the_totals_are_the_summarys_and_the_sections_are_in_order(show):
     for chart in ("#savings-chart", "#routes-chart", ".hangar-chart", "#limits-chart", "#progress-chart"):
         assert page.locator(f"{chart} svg").count() == 1
     assert page.locator("#matrix td").all_inner_texts() == ["3\nstay", "2\nsaves 8,000", "2\nsaves 92,000", ""]
-    assert "LP estimate" in page.inner_text("#worth h2")
+    assert "an estimate" in page.inner_text("#worth h2")
     assert "like for like" not in page.inner_text("#answer")
     assert "Optimality gap" not in page.inner_text("main")
 

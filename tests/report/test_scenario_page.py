@@ -9,7 +9,7 @@ from longhaul.schemas.scenarios import Comparison
 def scenarios(*changes):
     rows = [
         {"scenario": f"</script><b>x {place}", "status": "optimal", "cost": 900 - legs, "real_cost": 900 - legs}
-        | {"current_cost": 900, "saving": legs, "changed_legs": legs}
+        | {"current_cost": 900, "lower_bound": 900 - legs, "saving": legs, "changed_legs": legs}
         for place, legs in enumerate(changes)
     ]
     return Comparison.frame([*rows, {"scenario": "=1+1", "status": "infeasible", "message": "Too few <b>aircraft"}])
@@ -49,7 +49,7 @@ def test_a_season_is_drawn_week_by_week_and_totalled_only_if_whole(open_page):
     weeks = [date(2027, 1, day) for day in (4, 11, 18)]
     rows = [
         {"scenario": name, "week": week, "solved_week": solved, "status": "optimal" if cost else "infeasible"}
-        | {"cost": cost, "real_cost": cost, "saving": cost and 1000 - cost}
+        | {"cost": cost, "real_cost": cost, "lower_bound": cost, "saving": cost and 1000 - cost}
         for name, costs in {"<b>Whole": (900, 900, 700), "Short": (None, None, 800)}.items()
         for week, solved, cost in zip(weeks, [weeks[0], weeks[0], weeks[2]], costs, strict=True)
     ]

@@ -3,7 +3,7 @@ from datetime import datetime
 
 import openpyxl
 import pytest
-from longhaul.report.workbook.book import workbook
+from longhaul.report.workbook.book import SOLVER_FIGURES, workbook
 from python_calamine import CalamineWorkbook
 from report_case import planned_case, reported, with_ferries, with_itineraries, without_plan
 
@@ -20,7 +20,7 @@ def test_every_table_is_a_sheet_with_a_frozen_header(tables):
         if frame.is_empty() and table.__since_format__ > 1:
             continue
         sheet = book[table.__table__]
-        assert [cell.value for cell in sheet[1]] == frame.columns
+        assert [cell.value for cell in sheet[1]] == [name for name in frame.columns if name not in SOLVER_FIGURES]
         assert (sheet.freeze_panes, sheet.max_row) == ("A2", frame.height + 1)
 
 
