@@ -4,6 +4,7 @@ import os
 import signal
 import socket
 import threading
+import time
 from typing import NoReturn
 
 from ..tasks.runs.stopping import STOP_SIGNALS, Stop
@@ -28,6 +29,8 @@ def exit_soon_after_interrupt(grace_seconds: float = GRACE_SECONDS) -> Stop:
             raise KeyboardInterrupt
 
     def exit_unless_keeping() -> None:
+        stop.asked.wait()  # by a signal, or by a cancellation in Prefect
+        time.sleep(grace_seconds)
         if not stop.keeps_plan:
             exit_now()
 
@@ -35,7 +38,6 @@ def exit_soon_after_interrupt(grace_seconds: float = GRACE_SECONDS) -> Stop:
         while True:
             if receiver.recv(1)[0] in STOP_SIGNALS:
                 pressed.set()
-                threading.Timer(grace_seconds, exit_unless_keeping).start()
                 if not stop.ask():
                     exit_now()
 
@@ -44,7 +46,8 @@ def exit_soon_after_interrupt(grace_seconds: float = GRACE_SECONDS) -> Stop:
     for number in STOP_SIGNALS:
         signal.signal(number, handle)
     signal.set_wakeup_fd(sender.detach(), warn_on_full_buffer=False)
-    threading.Thread(target=watch, name="interrupt", daemon=True).start()
+    for work in (watch, exit_unless_keeping):
+        threading.Thread(target=work, name="interrupt", daemon=True).start()
     return stop
 
 

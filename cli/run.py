@@ -10,7 +10,7 @@ import typer
 from ..schemas.errors import InfeasibleError, NoPlanError
 from .interrupt import exit_soon_after_interrupt
 from .options import DirectOption, GapOption, SetOption, StageChoice, TimeLimitOption, overrides_from
-from .terminal import console, error_console, plain
+from .terminal import console, plain, warn
 
 
 def run(
@@ -45,11 +45,11 @@ def run(
     overrides = overrides_from(assignments, gap, time_limit)
     stop = exit_soon_after_interrupt()
     with ExitStack() as stack:
-        recorded = None
+        flows = None
         if not direct:  # first of all, so that Prefect starts while the rest is loaded
-            from ..flows.recorded_run import recording
+            from ..flows.launch import launcher
 
-            recorded = stack.enter_context(recording(lambda line: error_console.print(plain(line, "yellow"))))
+            flows = stack.enter_context(launcher(warn))
         from ..tasks.runs.request import RunRequest
         from ..tasks.runs.runner import run_stages
         from .progress import TerminalObserver
@@ -57,7 +57,7 @@ def run(
         request = RunRequest(out, case, overrides, from_stage, to_stage, warm_start).settled()
         try:
             with TerminalObserver() as observer:
-                (run_stages if recorded is None else recorded.run_stages)(request, observer, stop)
+                (run_stages if flows is None else flows.run_stages)(request, observer, stop)
         except KeyboardInterrupt:
             if stop.is_complete and to_stage == "report":
                 _print_summary(request.out)
@@ -101,4 +101,4 @@ def _print_stale_stages(out: Path) -> None:
 
     for state in run_states(RunFolder(out)):
         if state.state in ("stale", "damaged"):
-            error_console.print(plain(f"{state.stage}: {state.state} ({'; '.join(state.reasons)})", "yellow"))
+            warn(f"{state.stage}: {state.state} ({'; '.join(state.reasons)})")

@@ -8,7 +8,7 @@ import typer
 from ..schemas.errors import InputError, InputProblem
 from .interrupt import GRACE_SECONDS, exit_soon_after_interrupt
 from .options import DirectOption
-from .terminal import console, error_console, plain
+from .terminal import console, plain, warn
 
 RECORDED_GRACE_SECONDS = 4.5  # for Prefect to learn that the tasks were stopped
 
@@ -34,7 +34,7 @@ def scenarios(
     if dask and (direct or workers):
         other = "--direct" if direct else "--workers"
         raise InputError([InputProblem("--dask", f"cannot go with {other}, which is for local runs", "Leave one out")])
-    exit_soon_after_interrupt(GRACE_SECONDS if direct else RECORDED_GRACE_SECONDS)
+    stop = exit_soon_after_interrupt(GRACE_SECONDS if direct else RECORDED_GRACE_SECONDS)
     from ..tasks.scenarios.batch import COMPARISON, compare_directly, raise_if_all_failed
     from ..tasks.scenarios.scenario_file import read_scenario_file
 
@@ -42,11 +42,10 @@ def scenarios(
         console.print(plain(line))
 
     if direct:
-        raise_if_all_failed(compare_directly(read_scenario_file(file, case), out, workers, tell))
+        raise_if_all_failed(compare_directly(read_scenario_file(file, case), out, workers, tell, stop))
     else:
-        from ..flows.launch import compare_with_prefect
+        from ..flows.launch import launcher
 
-        compare_with_prefect(
-            file, out, case, workers, dask, tell, lambda line: error_console.print(plain(line, "yellow"))
-        )
+        with launcher(warn) as flows:
+            flows.compare_scenarios(file, out, case, workers, dask, stop, tell)
     tell(f"Comparison: {out / COMPARISON}.html, .csv and .parquet")

@@ -15,3 +15,7 @@ CONTROL_CODES = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u20
 def plain(text: object, style: str = "") -> Text:
     """The text as typed: markup is not read, and control codes are spelled out."""
     return Text(CONTROL_CODES.sub(lambda code: ascii(code[0])[1:-1], str(text)), style=style)
+
+
+def warn(line: str) -> None:
+    error_console.print(plain(line, "yellow"))

@@ -1,5 +1,5 @@
-"""Prefect flows: order, retries and artifacts. No solve ever waits for Prefect.
+"""Prefect flows: order, retries, cancelling and artifacts. A run that has begun does not depend on the server.
 
-Start with `pipeline` and `scenarios`, the flows, and `stages`, their tasks. `recorded_run` and `launch` run them from
-the command line, `connection` finds them a server, and `local_service` is `longhaul serve`.
+Start with `pipeline` and `scenarios`, the flows, and `stages`, their tasks. `launch` runs them from the command line,
+`connection` finds them a server, and `local_service` is `longhaul serve`.
 """

@@ -9,23 +9,28 @@ import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
-from typing import IO, Any
+from http import HTTPStatus
+from typing import IO, TYPE_CHECKING, Any
 from uuid import UUID
 
 from ..schemas.errors import LonghaulError
 from ..tasks.runs.child_process import child_process
 from .access import LOOPBACK, new_secret, secret_for, server_settings
 
+if TYPE_CHECKING:
+    from prefect.client.orchestration import SyncPrefectClient
+
 STARTUP_SECONDS = 180
 ANSWER_SECONDS = 5  # after which a configured server counts as down
 RECORDING_SECONDS = 10
-LATE_SECONDS = 40  # the most that recording may add to a run, once the server is up
+LATE_SECONDS = 40  # the longest wait for a server that is up, to begin a flow run or to record it
 NO_TELEMETRY = {
     "DO_NOT_TRACK": "1",
     "PREFECT_SERVER_ANALYTICS_ENABLED": "false",
     "PREFECT_CLOUD_ENABLE_ORCHESTRATION_TELEMETRY": "false",
     "PREFECT_TELEMETRY_ENABLE_RESOURCE_METRICS": "false",
 }
+CLIENT_SETTINGS = ("PREFECT_API_", "PREFECT_CLIENT_", "PREFECT_CLOUD_", "PREFECT_TELEMETRY_")
 # The flows use no blocks. Were the second left on, a later server would take them to be registered.
 NO_BLOCKS = {
     "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "false",
@@ -47,6 +52,27 @@ def incomplete_record(reason: object) -> str:
     return f"Prefect's record of this run is incomplete: {reason}. The results on disk are not affected."
 
 
+@contextmanager
+def impatient_client(seconds: float = ANSWER_SECONDS, url: str | None = None) -> Iterator["SyncPrefectClient"]:
+    """It tries each request once. Prefect's usual client goes on for a minute."""
+    from prefect.client.orchestration import get_client
+    from prefect.settings import temporary_settings
+
+    updates: dict[Any, Any] = {"api.request_timeout": seconds, "client.max_retries": 0}
+    updates |= {"client.server_version_check_enabled": False} | ({"api.url": url} if url else {})
+    with temporary_settings(updates), get_client(sync_client=True) as client:
+        yield client
+
+
+def child_environment() -> dict[str, str]:
+    """For a process that runs a flow of its own on this one's server, and is no part of a worker's job."""
+    from prefect.settings import get_current_settings
+
+    settings = get_current_settings().to_environment_variables(exclude_unset=True)
+    inherited = {name: value for name, value in os.environ.items() if not name.startswith("PREFECT__")}
+    return inherited | {name: value for name, value in settings.items() if name.startswith(CLIENT_SETTINGS)}
+
+
 @dataclass(frozen=True)
 class Server:
     url: str
@@ -56,12 +82,9 @@ class Server:
 
     def failure(self) -> str | None:
         """Why it does not answer, if it does not. An embedded one is given the time to start."""
-        from prefect.client.orchestration import get_client
-        from prefect.settings import temporary_settings
-
         seconds = ANSWER_SECONDS if self.process is None else STARTUP_SECONDS  # its port listens from the outset
-        with temporary_settings({"api.url": self.url, "api.request_timeout": seconds, "client.max_retries": 0}):  # pyright: ignore[reportArgumentType]
-            error = get_client(sync_client=True).api_healthcheck()
+        with impatient_client(seconds, self.url) as client:
+            error = client.api_healthcheck()
         if error is None:
             return None
         if self.log is None:
@@ -71,11 +94,17 @@ class Server:
         last_words = self.log.read().decode(errors="replace").strip().splitlines() or ["it timed out"]
         return f"the embedded server does not answer ({last_words[-1]})"
 
-    def wait_for(self, recorded: threading.Event) -> str | None:
-        """Once the work is done. Gives the reason if it gives up, long before Prefect's client would."""
+    def reason_for(self, error: Exception) -> str:
+        if getattr(getattr(error, "response", None), "status_code", None) == HTTPStatus.UNAUTHORIZED:
+            return f"the server at {self.url} asks for its secret, in PREFECT_API_AUTH_STRING"
+        return f"the server at {self.url} failed ({' '.join(str(error).split()) or type(error).__name__})"
+
+    def wait_for(self, answered: threading.Event) -> str | None:
+        """Gives the reason if it gives up, long before Prefect's client would."""
         deadline = time.monotonic() + LATE_SECONDS
-        while not recorded.wait(2):
-            if self.process is None and self.failure() and (failure := self.failure()):
+        while not answered.wait(2):
+            may_be_down = self.process is None or self.process.poll() is not None
+            if may_be_down and self.failure() and (failure := self.failure()):
                 return failure
             if time.monotonic() > deadline:
                 return f"the server at {self.url} is too slow"

@@ -1,18 +1,11 @@
-"""What the flows do as they begin."""
+"""The parameters that the flows share."""
 
 from pathlib import Path
 from typing import Any
-from uuid import UUID
 
-from prefect.runtime import deployment, flow_run
+from prefect.runtime import deployment
 
 from ..schemas.errors import InputError, InputProblem
-
-flow_runs: list[UUID] = []  # those that this process has begun, for a command that waits for their record
-
-
-def note_flow_run() -> None:
-    flow_runs.append(UUID(flow_run.id))
 
 
 def require_absolute(**paths: Path | None) -> None:

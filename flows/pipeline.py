@@ -1,15 +1,20 @@
-"""The pipeline's flows. Prefect's UI makes its forms from their signatures and docstrings."""
+"""The pipeline's flows. They differ only in how they make the request, which `run_stage_tasks` then carries out.
 
+Prefect's UI makes its forms from their signatures and docstrings.
+"""
+
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-from prefect import flow
+from prefect import State, flow
 
 from ..schemas.manifest import StageName
 from ..tasks.runs.dated_runs import dated_run, latest_run
 from ..tasks.runs.request import RunRequest
-from .artifacts import sending_artifacts
-from .parameters import note_flow_run, overrides, require_absolute
+from .artifacts import Outbox
+from .command import Command, carry_out
+from .parameters import overrides, require_absolute
 from .stages import run_stage_tasks
 
 
@@ -23,7 +28,9 @@ def run_case(
     from_stage: StageName | None = None,
     to_stage: StageName = "report",
     warm_start: Path | None = None,
-) -> Path:
+    case_name: str = "",
+    wait_seconds: float = 0,
+) -> Path | State:
     """Solve a case into a run folder.
 
     Args:
@@ -35,13 +42,13 @@ def run_case(
         from_stage: Recompute this stage and the later ones.
         to_stage: Stop after this stage.
         warm_start: Another run, whose strings and plan are used where they are still legal.
+        case_name: What the report calls the case, in place of the name of its folder.
+        wait_seconds: How long to wait for another process to let go of the run folder.
     """
-    note_flow_run()
     require_absolute(out=out, case=case, warm_start=warm_start)
-    request = RunRequest(out, case, overrides(settings, gap, time_limit), from_stage, to_stage, warm_start)
-    with sending_artifacts() as outbox:
-        run_stage_tasks(request, outbox)
-    return out
+    chosen = overrides(settings, gap, time_limit)
+    request = RunRequest(out, case, chosen, from_stage, to_stage, warm_start, None, case_name, wait_seconds)
+    return carry_out(partial(run_stage_tasks, request))
 
 
 @flow(name="longhaul-scheduled", persist_result=False)
@@ -52,7 +59,7 @@ def run_scheduled(
     time_limit: float | None = None,
     settings: dict[str, Any] | None = None,
     warm_start: bool = False,
-) -> Path:
+) -> Path | State:
     """Solve a case into a new dated folder, reusing whatever is unchanged since the latest good run.
 
     Args:
@@ -64,11 +71,14 @@ def run_scheduled(
         warm_start: When the inputs have changed, start from the latest good run's strings and plan.
     """
     require_absolute(case=case, root=root)
-    latest = latest_run(root)
-    with sending_artifacts() as outbox, dated_run(root) as out:
-        chosen = overrides(settings, gap, time_limit)
-        run_stage_tasks(RunRequest(out, case, chosen, warm_start=latest if warm_start else None, reuse=latest), outbox)
-    return out
+    latest, chosen = latest_run(root), overrides(settings, gap, time_limit)
+
+    def run_in_new_folder(command: Command, outbox: Outbox) -> Path:
+        with dated_run(root) as out:
+            request = RunRequest(out, case, chosen, warm_start=latest if warm_start else None, reuse=latest)
+            return run_stage_tasks(request, command, outbox)
+
+    return carry_out(run_in_new_folder)
 
 
 @flow(name="longhaul-rerun", persist_result=False)
@@ -79,7 +89,7 @@ def rerun_stage(
     gap: float | None = None,
     time_limit: float | None = None,
     settings: dict[str, Any] | None = None,
-) -> Path:
+) -> Path | State:
     """Recompute one stage of an existing run, from the run's own inputs and last settings.
 
     Args:
@@ -93,6 +103,4 @@ def rerun_stage(
     require_absolute(run=run)
     last = "report" if later_stages else stage
     request = RunRequest(run, None, overrides(settings, gap, time_limit), stage, last).settled()
-    with sending_artifacts() as outbox:
-        run_stage_tasks(request, outbox)
-    return request.out
+    return carry_out(partial(run_stage_tasks, request))

@@ -12,17 +12,19 @@ FINAL = ("COMPLETED", "FAILED", "CRASHED", "CANCELLED")
 # What a user may have set for another server. None of it opens ours.
 OPEN_SETTINGS = {"PREFECT_SERVER_CORS_ALLOWED_ORIGINS": "*", "PREFECT_SERVER_CSRF_PROTECTION_ENABLED": "false"}
 
-# As `sitecustomize`, it holds a solve at the start of its lp stage for as long as a file `hold` lies beside its run.
+# As `sitecustomize`, it holds a solve at the end of a stage for as long as a file `hold` beside its run names that.
 HOLD = """
 import sys, time
+from contextlib import suppress
 from pathlib import Path
 
 def hold(event, arguments):
-    if event == "os.mkdir" and str(arguments[0]).endswith("/.longhaul/draft/lp"):
-        run = Path(arguments[0]).parents[2]
-        while (run.parent / "hold").exists():
-            (run / "held").touch()
-            time.sleep(0.05)
+    if event == "os.mkdir" and "/.longhaul/draft/" in str(arguments[0]):
+        draft = Path(arguments[0])
+        with suppress(OSError):
+            while (draft.parents[3] / "hold").read_text() == draft.name:
+                (draft.parents[2] / "held").touch()
+                time.sleep(0.05)
 
 sys.addaudithook(hold)
 """
@@ -40,10 +42,10 @@ def path_with_hold(folder):
     return os.pathsep.join([str(folder / "site"), *filter(None, [os.environ.get("PYTHONPATH")])])
 
 
-def hold(folder):
+def hold(folder, stage="network"):
     """Runs inside this folder will wait, with the lock taken, until the file that this gives is deleted."""
     folder.mkdir(exist_ok=True)
-    (folder / "hold").touch()
+    (folder / "hold").write_text(stage)
     return folder / "hold"
 
 
@@ -80,6 +82,16 @@ def ended_run(service, **filters):
 def ask_for(service, name, **parameters):
     path = f"/deployments/{deployment(service, name)['id']}/create_flow_run"
     return service.api.post(path, json={"parameters": parameters}).json()
+
+
+def cancel(service, run):
+    service.api.post(f"/flow_runs/{run['id']}/set_state", json={"state": {"type": "CANCELLING"}})
+
+
+def has_logged(service, run, words):
+    return any(
+        words in entry["message"] for entry in find(service, "logs", logs={"flow_run_id": {"any_": [run["id"]]}})
+    )
 
 
 def ended(service, run):

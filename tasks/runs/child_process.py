@@ -32,10 +32,17 @@ def child_process(module: str, *arguments: str, **options: Any) -> Iterator[subp
             process.wait()
 
 
-def when_parent_ends(stop: Callable[[], object]) -> None:
+def ask_to_stop(process: subprocess.Popen[Any]) -> None:
+    """Unlike a signal, this works on every system."""
+    assert process.stdin is not None
+    with suppress(OSError):  # it has ended
+        os.write(process.stdin.fileno(), b"\n")
+
+
+def when_parent_ends(stop: Callable[[], object], when_asked_to_stop: Callable[[], object] = lambda: None) -> None:
     def watch() -> None:
         while os.read(0, 1):
-            pass
+            when_asked_to_stop()
         stop()
 
     threading.Thread(target=watch, name="parent", daemon=True).start()

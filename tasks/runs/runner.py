@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from ...schemas.manifest import STAGE_NAMES, StageName
 from .adoption import adopt_case
 from .freshness import Conditions, run_states, stage_state
-from .making import TIMED_STAGES, compute_stage, copy_stage
+from .making import TIMED_STAGES, compute_stage, copy_stage, loaded_stage
 from .observer import Observer
 from .outcome import raise_without_plan
 from .request import RunRequest
@@ -23,6 +23,15 @@ def run_stages(request: RunRequest, observer: Observer | None = None, stop: Stop
     return runner.run
 
 
+def get_ready(request: RunRequest, observer: Observer) -> None:
+    """Before a wait: refuse a request that cannot work now, and load the stages that are sure to run."""
+    request.check()
+    with writing(run := RunFolder(request.out), request.wait_seconds):
+        wanted: list[StageName] = [stage for stage in request.stages if request.forces(stage) or not run.has(stage)]
+    for stage in wanted:
+        loaded_stage(stage, observer)
+
+
 @contextmanager
 def session(request: RunRequest, stop: Stop | None = None) -> Iterator["Runner"]:
     """Hold the request's folder while its stages are run. On leaving, raises if they show that there is no plan.
@@ -37,7 +46,10 @@ def session(request: RunRequest, stop: Stop | None = None) -> Iterator["Runner"]
         from_itself = request.warm_start is not None and request.warm_start.samefile(run.path)
         with snapshot(run, wanted=from_itself) as copy:
             warm_start = copy or (request.warm_start and RunFolder(request.warm_start))
-            yield Runner(request, run, warm_start, stop)
+            try:
+                yield Runner(request, run, warm_start, stop)
+            finally:
+                stop.release()
             if stop.asked.is_set():
                 stop.is_complete = True
                 raise KeyboardInterrupt
@@ -76,8 +88,8 @@ class Runner:
         mark_stale(self.run, stage, ())
         if changed:
             self._mark_later_stages(stage)
-        if stage == "ip" and not self._stop.asked.is_set():
-            self._stop.is_watched = False  # the plan is stored
+        if stage == "ip":
+            self._stop.release()
         observer.finished(manifest, reused)
 
     def _conditions(self) -> Conditions:

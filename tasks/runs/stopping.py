@@ -10,6 +10,7 @@ from types import FrameType
 STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
 ECHO_SECONDS = 0.3  # `timeout` and launchers pass a signal on to a process that has had it already
 KEEPING = "Stopping: the best plan so far is being stored. Press Ctrl-C again to exit at once."
+KEEPING_EACH = "Stopping: each scenario that has a plan is storing it. Press Ctrl-C again to exit at once."
 
 
 class Stop:
@@ -20,6 +21,7 @@ class Stop:
         self.is_watched = False  # the runner will stop by itself, and must not be interrupted
         self.is_complete = False  # it was stopped, and has stored every stage
         self.tell: Callable[[str], object] = lambda _: None
+        self.on_first_plan: Callable[[], object] = lambda: None
         self._has_plan, self._asked_at = False, 0.0
 
     @property
@@ -27,9 +29,27 @@ class Stop:
         return self.asked.is_set() and self.is_watched and self._has_plan
 
     def note_plan(self) -> None:
-        had_plan, self._has_plan = self._has_plan, True
-        if self.keeps_plan and not had_plan:
-            self.tell(KEEPING)
+        if not self._has_plan:
+            self._has_plan = True
+            self.on_first_plan()
+            if self.keeps_plan:
+                self.tell(KEEPING)
+
+    def release(self) -> None:
+        """There is no longer a plan to lose, so from here on a signal interrupts at once."""
+        self.is_watched &= self.asked.is_set()
+
+    @contextmanager
+    def waiting_for_processes(self, tell: Callable[[str], object]) -> Iterator[None]:
+        """For a block that passes the request on to runs in other processes, and waits for those that have a plan."""
+        self.tell = lambda _: tell(KEEPING_EACH)
+        self.is_watched = self._has_plan = True
+        try:
+            yield
+        finally:
+            self.release()
+        if self.asked.is_set():
+            raise KeyboardInterrupt
 
     def ask(self) -> bool:
         """False if the user has asked before, and so does not want to wait."""

@@ -14,6 +14,7 @@ from ...schemas.machine import usable_cores
 from ...schemas.scenarios import Comparison
 from ..runs.parquet import parquet_bytes
 from ..runs.run_writer import locked, replace_own_files
+from ..runs.stopping import Stop
 from .job import Row, ScenarioJob
 from .scenario_file import Study
 
@@ -36,12 +37,17 @@ def usual_workers(study: Study) -> int:
     return max(1, usable_cores() // study.settings.solver.threads)
 
 
-def compare_directly(study: Study, out: Path, workers: int | None, tell: Callable[[str], None]) -> pl.DataFrame:
+def compare_directly(
+    study: Study, out: Path, workers: int | None, tell: Callable[[str], None], stop: Stop
+) -> pl.DataFrame:
+    """Once stopped, it raises KeyboardInterrupt and leaves any earlier comparison as it is."""
     with scenario_jobs(study, out) as jobs, ThreadPoolExecutor(workers or usual_workers(study)) as pool:
-        futures = [pool.submit(job.run_in_own_process) for job in jobs]
+        futures = [pool.submit(job.run_in_own_process, stop.asked.is_set) for job in jobs]
         try:
-            for future in as_completed(futures):
-                tell(outcome_line(future.result()))
+            with stop.waiting_for_processes(tell):
+                for row in (future.result() for future in as_completed(futures)):
+                    if row["status"] != "stopped" or row.get("cost") is not None:
+                        tell(outcome_line(row))
         finally:
             pool.shutdown(wait=False, cancel_futures=True)
         return write_comparison(study, out, (future.result() for future in futures))

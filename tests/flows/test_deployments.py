@@ -1,6 +1,7 @@
 """One real server and worker, started by `longhaul serve`, for all the tests that need a server. They run in order."""
 
 import os
+import shutil
 import signal
 import sqlite3
 import subprocess
@@ -23,12 +24,14 @@ from servers import (
     OPEN_SETTINGS,
     ask_for,
     assert_is_closed,
+    cancel,
     deployment,
     ended,
     ended_run,
     ended_tasks,
     find,
     free_port,
+    has_logged,
     hold,
     is_gone,
     latest_run,
@@ -228,6 +231,9 @@ def test_scenarios_run_as_tasks_on_local_processes(service, two_routes, tmp_path
         "base": "COMPLETED",
     }
     (artifact,) = find(service, "artifacts", flow_runs={"id": {"any_": [run["id"]]}})
+    subflows = find(service, "flow_runs", flow_runs={"parent_flow_run_id": {"any_": [run["id"]]}})
+    assert [(each["name"], each["state_type"]) for each in subflows] == [("case: base", "COMPLETED")]
+    assert [task["name"] for task in ended_tasks(service, subflows[0], 5)] == STAGES
     assert "\n````text\n```<b>: bad_input" in artifact["data"]
 
 
@@ -235,11 +241,40 @@ def test_cancelling_the_scenarios_deployment_stops_its_solves(service, two_route
     hold(out := tmp_path / "out")
     run = ask_for(service, "scenarios", file=str(one_scenario(two_routes)), out=str(out))
     solve = held_solve(out)
-    service.api.post(f"/flow_runs/{run['id']}/set_state", json={"state": {"type": "CANCELLING"}})
+    cancel(service, run)
     assert ended(service, run)["state_type"] == "CANCELLED"
     # Had the flow's process waited for its solve, it would have been killed, and recorded nothing.
     assert [task["state_type"] for task in ended_tasks(service, run, 1)] == ["CANCELLED"]
-    assert is_gone(solve)
+    assert is_gone(solve) and latest_run(service, "longhaul-run")["state_type"] == "CANCELLED"
+
+
+def test_a_cancelled_flow_run_stops_and_keeps_its_plan(service, two_routes, solved, tmp_path):
+    holding, logs = hold(out := tmp_path / "out", "ip"), [tmp_path / "run.log", tmp_path / "scenarios.log"]
+    commands = [["run", two_routes, "--out", out / "alone"], ["scenarios", one_scenario(two_routes), "--out", out]]
+    shutil.rmtree(solved / "report")
+    deployed = ask_for(service, "rerun", run=str(solved.rename(out / "deployed")), stage="ip", later_stages=True)
+    folders = [out / name for name in ("alone", "base", "deployed")]
+    with ExitStack() as stack:
+        clients = [
+            stack.enter_context(started([*PROGRAM, *command], log, env=service.env))
+            for command, log in zip(commands, logs, strict=True)
+        ]
+        wait_until(lambda: all((folder / "held").exists() for folder in folders), *clients)
+        runs = find(service, "flow_runs", flow_runs={"state": {"type": {"any_": ["RUNNING"]}}})
+        for run in runs:
+            if not run["parent_task_run_id"]:
+                cancel(service, run)
+        wait_until(
+            lambda: all(has_logged(service, run, "Stopping:") for run in runs if "file" not in run["parameters"])
+        )
+        holding.unlink()
+        assert [client.wait(120) for client in clients] == [130, 130]
+    assert deployed["id"] in [run["id"] for run in runs]
+    assert [ended(service, run)["state_type"] for run in runs] == ["CANCELLED"] * 4
+    assert [audit_run(RunFolder(folder)).verified_cost for folder in folders] == pytest.approx([BEST_COST] * 3)
+    assert all(RunFolder(folder).has("report") for folder in folders) and not (out / "comparison.csv").exists()
+    for log in logs:
+        assert "cancelled in Prefect" in log.read_text() and f"{BEST_COST:,.0f}" in log.read_text().split("Stopping")[1]
 
 
 def test_dask_without_workers_says_so_and_ctrl_c_stops_a_worker(service, cluster, two_routes, tmp_path):
@@ -283,7 +318,7 @@ def test_an_outage_costs_the_record_and_not_the_plan(service, two_routes, tmp_pa
             for command, log in zip(commands, logs, strict=True)
         ]
         wait_until(lambda: (out / "alone" / "held").exists() and (out / "base" / "held").exists(), *clients)
-        wait_until(lambda: latest_run(service, "longhaul-run")["state_type"] == "RUNNING", *clients)
+        assert latest_run(service, "longhaul-run")["state_type"] == "RUNNING"
 
         scheduled = deployment(service, "scheduled")["id"]
         under_way = service.api.post(f"/deployments/{scheduled}/create_flow_run", json={"state": {"type": "RUNNING"}})

@@ -1,9 +1,13 @@
+import os
+import signal
+import time
 from pathlib import Path
 
 import polars as pl
 import psutil
 import pytest
 from input_cases import write_files
+from longhaul.cli.interrupt import GRACE_SECONDS
 from longhaul.formats.case.contents import read_settings, read_user_tables
 from longhaul.schemas.errors import InputError
 from longhaul.schemas.scenarios import Scenario
@@ -11,6 +15,7 @@ from longhaul.tasks.scenarios.batch import scenario_jobs, write_comparison
 from longhaul.tasks.scenarios.changed_case import edited_tables
 from longhaul.tasks.scenarios.scenario_file import read_scenario_file
 from run_case import BEST_COST, CURRENT_COST, PROGRAM, started, wait_until
+from servers import hold, path_with_hold
 
 READY_FILE = Path(__file__).parents[3] / "docs" / "scenarios" / "few-changes.toml"
 SEASON = "season = { first_week = 2027-03-01, last_week = 2027-04-05 }\n"
@@ -102,6 +107,21 @@ def test_a_killed_scenario_does_not_stop_the_rest(two_routes, tmp_path):
     killed, spared = pl.read_parquet(tmp_path / "out" / "comparison.parquet").to_dicts()
     assert (killed["status"], killed["message"]) == ("failed", "Its process was killed by signal 9.")
     assert spared["cost"] == pytest.approx(BEST_COST)
+
+
+def test_ctrl_c_keeps_a_scenarios_plan_and_starts_no_other(two_routes, tmp_path):
+    (tmp_path / "two.toml").write_text('case = "case"\n[[scenario]]\nname = "a"\n[[scenario]]\nname = "b"\n')
+    holding, log = hold(out := tmp_path / "out", "ip"), tmp_path / "log"
+    command = [*PROGRAM, "scenarios", tmp_path / "two.toml", "--out", out, "--direct", "--workers", 1]
+    with started(command, log, env=os.environ | {"PYTHONPATH": path_with_hold(tmp_path)}) as process:
+        wait_until((out / "a" / "held").exists, process)
+        process.send_signal(signal.SIGINT)
+        wait_until(lambda: "Stopping:" in log.read_text(), process)
+        time.sleep(GRACE_SECONDS + 0.3)  # after which a command with nothing to keep has gone
+        holding.unlink()
+        assert process.wait(120) == 130
+    assert f"a: stopped, cost {BEST_COST:,.0f}" in log.read_text()
+    assert (out / "a" / "report" / "report.html").exists() and not (out / "b").exists()
 
 
 def test_changes_that_name_nothing_are_refused_together(two_routes):
