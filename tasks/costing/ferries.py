@@ -96,8 +96,10 @@ def candidate_ferries(
     lent = [
         offer
         for loan in loans(case.legs, reach, OTHER_ROUTES_PER_STATION)
-        for way in reach.ways(loan.lender, loan.borrower)
-        for offer in (Offer(way, loan.departures, False), Offer(way[::-1], loan.arrivals, True))
+        for offer in (
+            Offer((loan.lender, loan.borrower), loan.departures, False),
+            Offer((loan.borrower, loan.lender), loan.arrivals, True),
+        )
     ]
     _add(chosen, lent, reach, min(most, chosen.total() + MOST_FOR_LOANS))
     return _as_legs(sorted(chosen.elements()), case, settings)

@@ -69,6 +69,8 @@ def _idle_aircraft(legs: Sequence[Leg], station: str, reach: Reach) -> np.ndarra
 
 def _can_lend(lender: str, borrower: str, idle: Mapping[str, np.ndarray], reach: Reach) -> bool:
     """Whether the lender's last aircraft and the borrower's are never needed within a ferry's time of each other."""
+    if not any(reach.flies(fleet, lender, borrower) for fleet in reach.fleets):
+        return False
     minutes = likely_block_minutes(reach.km(lender, borrower)) + min(map(reach.shortest_turn, (lender, borrower)))
     busy, wanted = (np.flatnonzero(idle[station] == 0) for station in (lender, borrower))
     around = np.concatenate((busy[-1:] - WEEK_MINUTES, busy, busy[:1] + WEEK_MINUTES))

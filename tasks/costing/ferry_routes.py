@@ -40,6 +40,7 @@ class Reach:
     def __init__(self, case: Case, turns: Mapping[tuple[str, str], int], maintained: bool) -> None:
         self.maintained = maintained
         self._stations = case.stations
+        self._distances: dict[Route, float] = {}
         departures = Counter(leg.origin for leg in case.legs)
         hub = max(sorted(departures), key=departures.__getitem__)
         self.fleets = []
@@ -58,8 +59,10 @@ class Reach:
         self.maintenance_stations = {row["station"] for row in case.rows("maintenance")} & case.stations.keys()
 
     def km(self, start: str, end: str) -> float:
-        distance = distance_km(self._stations[start], self._stations[end])
-        return math.inf if distance is None else distance
+        if (start, end) not in self._distances:
+            distance = distance_km(self._stations[start], self._stations[end])
+            self._distances[start, end] = math.inf if distance is None else distance
+        return self._distances[start, end]
 
     def flies(self, fleet: FerryFleet, start: str, end: str) -> bool:
         return fleet.forbidden.isdisjoint((start, end)) and self.km(start, end) <= min(fleet.range_km, _LONGEST_KM)
