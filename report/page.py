@@ -43,7 +43,8 @@ def report_page(report: Tables) -> str:
     report = as_shown(report)
     tables = {table.__table__: frame for table, frame in report.items()}
     headline, colours = report[Headline].row(0, named=True), fleet_colours(report)
-    data = {"currency": headline["currency"], "colours": list(colours.items())}
+    lacks_demand = claims.lacks_demand(headline)
+    data = {"currency": headline["currency"], "colours": list(colours.items()), "lacks_demand": lacks_demand}
     data["tables"] = {name: _columns(tables[name]) for name in CHARTED}
     if headline["verified"]:
         data |= {"land": json.loads(_text("vendor/land-110m.json")), "land_licence": _text("vendor/land-LICENSE.txt")}
@@ -60,7 +61,7 @@ def report_page(report: Tables) -> str:
         title=wording.title(headline),
         gap=Gap.of(headline),
         leads=claims.leads(headline),
-        lacks_demand=claims.lacks_demand(headline),
+        lacks_demand=lacks_demand,
         has_range=claims.has_range(headline),
         proof=claims.proof(headline),
         caveats=claims.caveats(headline),

@@ -10,7 +10,7 @@ from .wording import GENERATED, counted, ferries, money, percent
 if TYPE_CHECKING:
     from .routing import Tables
 
-MOST_WARNINGS_SHOWN = 3
+MOST_WARNINGS_SHOWN = 10  # enough that routine ones do not hide a title or a column that was passed over
 
 
 def build_summary(report: "Tables", seconds: Mapping[str, float]) -> dict[str, Any]:

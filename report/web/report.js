@@ -1,5 +1,6 @@
 const fleetColours = new Map(DATA.colours);
 const legs = rowsOf("legs");
+const SAVED = DATA.lacks_demand ? SOFT : GAIN;
 const sayInstead = (container, words) => d3.select(container).append("p").attr("class", "aside").text(words);
 
 within("savings-chart", (container) => {
@@ -7,7 +8,7 @@ within("savings-chart", (container) => {
   const bars = rowsOf("savings").filter(({ item }) => item in names).map(({ item, saving, planned_cost }) => ({
     name: names[item],
     value: saving ?? planned_cost,
-    colour: item === "real_cost" ? "#14304f" : saving === null ? BLUE : saving < 0 ? LOSS : GAIN,
+    colour: item === "real_cost" ? "#14304f" : saving === null ? BLUE : saving < 0 ? LOSS : SAVED,
   }));
   drawBars(container, bars, bars.length > 3 ? 34 : 42);
 });
@@ -19,7 +20,7 @@ within("routes-chart", (container) => {
   const barsOf = (some, colour) => some.slice(0, EACH_WAY).map((route) => ({ name: route.route, value: route.saving, colour, note: note(route) }));
   const winners = routes.filter((route) => route.saving > 0.5), losers = routes.filter((route) => route.saving < -0.5).reverse();
   if (!winners.length && !losers.length) return sayInstead(container, "No route has a saving to show.");
-  drawBars(container, [...barsOf(winners, GAIN), ...barsOf(losers, LOSS).reverse()], 22);
+  drawBars(container, [...barsOf(winners, SAVED), ...barsOf(losers, LOSS).reverse()], 22);
   sayInstead(container, `In all, ${money(total(winners))} is gained on ${counted(winners.length, "route")}, and ${money(-total(losers))} is lost on ${number(losers.length)}.`);
 });
 

@@ -112,6 +112,10 @@ def test_a_case_without_demand_says_so_first(everywhere, demand):
         assert text.startswith("No demand is given, so")
         assert "1,000" in text and not re.search(r"\bSaving\b|52,000", text)
     assert page.locator(".card.good").count() == 0
+    colours = page.eval_on_selector_all(
+        "#savings .gain, .aside", "all => all.map((each) => getComputedStyle(each).color)"
+    )
+    assert page.locator("#savings .gain").count() and len(set(colours)) == 1
 
 
 def test_a_saving_on_a_few_legs_without_demand_is_named():
@@ -143,11 +147,11 @@ def test_the_solvers_words_stay_on_its_own_tab_and_sheet(open_page):
 
 def test_every_warning_is_shown_whole_and_as_text(everywhere):
     messages = [
-        f"=Title {number}:  <b>all times</b> UTC\nsecond line" + " and more" * 50 * number for number in range(9)
+        f"=Title {number}:  <b>all times</b> UTC\nsecond line" + " and more" * 50 * number for number in range(12)
     ]
     texts, _ = everywhere(with_rows(CASE, InputWarnings, *({"file": "a.csv", "message": each} for each in messages)))
     assert all(message in text for message in messages for text in texts[:2])
-    assert "The report has 6 more warnings." in texts[2]
+    assert "The report has 2 more warnings." in texts[2]
 
 
 def test_scenarios_claim_no_more_than_their_gaps_allow(open_page):
@@ -164,7 +168,7 @@ def test_scenarios_claim_no_more_than_their_gaps_allow(open_page):
     ]
     page = open_page(scenario_page(Comparison.frame(rows), ""))
     shown = [row.split("\t") for row in page.locator("#scenarios tbody tr").all_inner_texts()]
-    assert shown[2][:5] == ["far", "Far from the best", "500", "1,000", "\N{EN DASH}"]
+    assert shown[2][:5] == ["far", "Far from its bound", "500", "1,000", "\N{EN DASH}"]
     assert (shown[3][1], shown[3][-2]) == ("Feasible", "1.00%")
     colours = page.eval_on_selector_all("#cost-chart rect", "bars => bars.map((bar) => bar.getAttribute('fill'))")
     assert len(colours) == 3 and colours[1] != colours[2]

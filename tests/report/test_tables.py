@@ -258,6 +258,6 @@ def test_each_rule_in_use_is_shown_with_or_without_a_plan():
 
 
 def test_the_terminal_gets_a_few_warnings_and_a_count_of_the_rest():
-    rows = [{"file": "demand.csv", "row": row, "message": "Odd."} for row in range(2, 7)]
+    rows = [{"file": "demand.csv", "row": row, "message": "Odd."} for row in range(2, 14)]
     lines = said(with_rows(CASE, InputWarnings, *rows)).split("\n")
-    assert lines[-2:] == ["Warning: demand.csv, row 4: Odd.", "The report has 2 more warnings."]
+    assert lines[-2:] == ["Warning: demand.csv, row 11: Odd.", "The report has 2 more warnings."]
