@@ -11,12 +11,22 @@ _WORDS = {"P": "-1", "Y": "1", "N": "0", "TRUE": "1", "YES": "1", "NO": "0", "-"
 def apply_day_offsets(schedule: UserTable) -> None:
     if "arrival_day" in schedule.units:
         _read_arrival_days(schedule)
+    for row in schedule.sound_rows if "arrival_date" in schedule.units and "date" in schedule.units else ():
+        row["arrival"] = replace(row["arrival"], day=row["arrival"].day or row["arrival_date"])
     _move_later_departures(schedule)
 
 
 def _read_arrival_days(schedule: UserTable) -> None:
     """Under such titles some exports give a weekday instead. The day is then inferred, as without the column."""
     texts = [str(row["arrival_day"] or "0").upper().removesuffix(".0") for row in schedule.rows]
+    if any(re.fullmatch("[12][12]", text) for text in texts) and all(
+        re.fullmatch("[0-2]?[0-2]", text) for text in texts
+    ):
+        for row, text in zip(
+            schedule.rows, texts, strict=True
+        ):  # as in SSIM: the departure's digit, then the arrival's
+            row["departure_day_offset"] = int(text) // 10
+        texts = [text[-1] for text in texts]
     distinct = {_WORDS.get(text, text) for text in texts}
     if all(re.fullmatch(r"[+-]?[0-2]", text) for text in distinct) and distinct - {"1", "2"}:
         for row, text in zip(schedule.rows, texts, strict=True):

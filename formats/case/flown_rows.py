@@ -43,8 +43,8 @@ def keep_flown_rows(schedule: UserTable, settings: Settings, findings: Findings)
         _flag_cargo(schedule, findings)
     if not columns.isdisjoint(("status", "cancelled", "remarks")):
         _by_status(schedule, findings)
-    if "disclosure" in columns:
-        disclosed = [row for row in schedule.rows if word_in(row["disclosure"]) in _DISCLOSED]
+    for name in columns & {"disclosure", "code_share"}:
+        disclosed = [row for row in schedule.rows if word_in(row[name]) in _DISCLOSED]
         schedule.leave_out(findings, disclosed, "of code shares that another airline flies (disclosure L or Z)")
     if not columns.isdisjoint(("code_share", "operating", "flight_type")):
         _by_share_marks(schedule, findings)

@@ -22,6 +22,7 @@ from .zone_marks import MIDWEEK, offset_at
 
 MISFIT = "The block times do not fit"
 CURED_FOR_EACH_SPOILT = 4  # a timetable may have faults of its own, which no reading mends
+BASIS_SHARE = 0.6  # of the routes that a zone for each station cures: one cause is likelier than many
 MOST_EXAMPLES, MOST_STATIONS = 3, 20
 OTHER_SEASON = timedelta(weeks=22)
 
@@ -42,8 +43,9 @@ def check_time_basis(schedule: UserTable, routes: Sequence[Route], settings: Set
     if any(misfit > SUSPECT for misfit in misfits.values()):
         basis = max(_other_bases(schedule, misfits, settings), key=lambda reading: len(reading.cured))
         zones = _other_zones(misfits, settings)
-        is_basis = len(basis.cured) >= max(len(zones.cured), 1)
-        fitting = [basis] * is_basis + [zones] * (len(zones.cured) >= max(len(basis.cured), 1))
+        is_basis = bool(basis.cured) and len(basis.cured) >= BASIS_SHARE * len(zones.cured)
+        is_as_good = len(zones.cured) == len(basis.cured) <= MOST_EXAMPLES
+        fitting = [basis] * is_basis + [zones] * bool(zones.cured and (is_as_good or not is_basis))
     if fitting:
         worst = sorted(fitting[0].cured, key=lambda route: -misfits[route])
         examples = "; ".join(map(str, worst[:MOST_EXAMPLES]))

@@ -9,7 +9,16 @@ from typing import Any, NamedTuple
 
 from ...schemas.settings import Settings
 from ..tables.body import UnusedColumn
-from ..tables.codes import BY_SURFACE, CodeBook, flight_key, plans_surface
+from ..tables.codes import (
+    BY_SURFACE,
+    CODE_SHARE_DISCLOSURES,
+    SURFACE_SERVICES,
+    SURFACE_TYPES,
+    CodeBook,
+    flight_key,
+    plans_surface,
+    split_flight,
+)
 from ..tables.dates import day_style, read_days
 from ..tables.findings import CellError, Findings
 from ..tables.header.mapping import how_to_ignore, how_to_map, setting_line
@@ -23,6 +32,7 @@ from .airports import station_key
 _CANCELLED_TITLE = re.compile(r"cancel|annul|storn|gestrichen|suspend|delet|withdrawn|exclu|ghost|inactiv")
 _CODE_SHARE_TITLE = re.compile(r"code.?shar|\bdup|marketing|compartid|compartilh|non.?op")
 _FLOWN_TITLE = re.compile(r"operat(e[ds]|ing)(?!.*(mon|tue|wed|thu|fri|sat|sun))|flown|\bactiv|aktiv|\bactif|\bativo")
+_NOT_OPERATOR_TITLE = re.compile(r"owner|crew|lessor|handl|onward|next|dup|mkt|marketing|partner")
 _EXCEPT_TITLE = re.compile(r"except|excl|\bnot\b|nicht|ausser|sauf|exceto")
 
 
@@ -39,7 +49,7 @@ def check_schedule_columns(schedule: UserTable, settings: Settings, findings: Fi
         if not plans_surface(settings.tables):
             _by_vehicle(schedule, column, findings)
     for column in schedule.unused:
-        kinds = (_unflown_rows, _later_departures, _periods, _days_not_flown)
+        kinds = (_unflown_rows, _coded_rows, _operators, _later_departures, _periods, _days_not_flown)
         if doubt := next(chain.from_iterable(kind(schedule, column, settings) for kind in kinds), None):
             _refuse(schedule, column, doubt, findings)
             schedule.readable = False
@@ -80,15 +90,52 @@ def _unflown_rows(schedule: UserTable, column: UnusedColumn, settings: Settings)
     ticked = {value for value in words if words[value] in YES} if is_flag else set()
     marks = _matching(column, NOT_WEEKLY) | (set() if plans_surface(settings.tables) else _surface_values(column))
     # A dated flight is planned even if it was cancelled, and code shares are told by their own column if there is one.
-    if "date" not in schedule.units and not any(row["departure"].day for row in schedule.sound_rows[:1]):
+    if not _is_dated(schedule):
         marks |= ticked if _CANCELLED_TITLE.search(title) else _matching(column, CANCELLED)
-    if schedule.units.keys().isdisjoint(("code_share", "operating_carrier", "disclosure")):
+    if not _tells_code_shares(schedule):
         marks |= ticked if _CODE_SHARE_TITLE.search(title) else _matching(column, CODE_SHARE)
         if is_flag and not marks and _FLOWN_TITLE.search(title):
             marks = words.keys() - ticked
     for row, value in _with_values(schedule, column, marks):
         line = setting_line(str(column.name), sorted("" if each is None else str(each) for each in marks))
         yield Doubt(row.number, value, "which rows are flown", f"write {line} under [tables.leave_out] in case.toml")
+
+
+def _coded_rows(schedule: UserTable, column: UnusedColumn, settings: Settings) -> Iterator[Doubt]:
+    """SSIM's codes, under a title that is not known."""
+    codes = {str(value) for value in column.values - {None}}
+    kinds = {
+        "service_type": SURFACE_SERVICES if "J" in codes and all(len(code) == 1 for code in codes) else set(),
+        "vehicle": SURFACE_TYPES if any(re.fullmatch(r"\d\d\w|[A-Z]\d\d", code) for code in codes) else set(),
+    }
+    for name, surface in kinds.items() if not plans_surface(settings.tables) else ():
+        for row, value in _with_values(schedule, column, codes & surface) if name not in schedule.units else ():
+            yield Doubt(row.number, value, "which rows need an aircraft", how_to_map("schedule", name, column.name))
+    # L and S are also lunch and snack, but code shares have the high numbers.
+    if None in column.values and codes <= set("LSXZ") and not _tells_code_shares(schedule):
+        marked = _with_values(schedule, column, codes & CODE_SHARE_DISCLOSURES)
+        is_high = [bool(re.search(r"[1-9]\d{3}", split_flight(row["flight"] or "")[1])) for row, _ in marked]
+        if marked and all(is_high) and not re.search("meal|cater", folded(column.label)):
+            remedy = how_to_map("schedule", "disclosure", column.name)
+            yield Doubt(marked[0][0].number, marked[0][1], "which rows another airline flies", remedy)
+
+
+def _operators(schedule: UserTable, column: UnusedColumn, _: Settings) -> Iterator[Doubt]:
+    """Airlines' codes: a row's own in most, and another in some."""
+    codes = column.values - {None}
+    if _tells_code_shares(schedule) or _NOT_OPERATOR_TITLE.search(folded(column.label)) or len(codes) < 2:
+        return
+    if all(re.fullmatch(r"[A-Z]{2,3}|[A-Z]\d|\d[A-Z]", str(code)) for code in codes):
+        airlines = {id(row): split_flight(row["flight"])[0] for row in schedule.sound_rows}
+        rows = _with_values(schedule, column, codes) if codes & set(airlines.values()) else []
+        others = [(row, code) for row, code in rows if airlines.get(id(row), code) != code]
+        if 0 < len(others) < len(rows):
+            remedy = how_to_map("schedule", "operating_carrier", column.name)
+            yield Doubt(others[0][0].number, others[0][1], "which rows another airline flies", remedy)
+
+
+def _tells_code_shares(schedule: UserTable) -> bool:
+    return not schedule.units.keys().isdisjoint(("code_share", "operating_carrier", "disclosure"))
 
 
 def _later_departures(schedule: UserTable, column: UnusedColumn, _: Settings) -> Iterator[Doubt]:
@@ -115,23 +162,28 @@ def _periods(schedule: UserTable, column: UnusedColumn, settings: Settings) -> I
         return
     cells = column.cells()
     dated = {cells.get(row.number): row.number for row in reversed(schedule.rows)}
-    if dated.keys() - {None} and _tells_rows_apart(dated, settings):
+    if len(dated) > 1 and _tells_rows_apart(dated, settings):
         first, second = (
             ("effective_to", "effective_from")
             if "effective_from" in schedule.units
             else ("effective_from", "effective_to")
         )
-        remedy = (
-            f"{how_to_map('schedule', first, column.name)}, or name it there as {second}, valid_dates or except_dates"
-        )
+        remedy = f"{how_to_map('schedule', first, column.name)}, or name it there as {second}"
+        remedy += ", date, week_of, valid_dates or except_dates"
         value = next(value for value in dated if value is not None)
         yield Doubt(dated[value], value, "when a row holds", remedy)
 
 
+def _is_dated(table: UserTable) -> bool:
+    return "date" in table.units or any(row.get("departure") and row["departure"].day for row in table.rows[:1])
+
+
 def _holds_unread_dates(table: UserTable, column: UnusedColumn) -> bool:
     names = table.units.keys()
-    is_dated = names >= {"effective_from", "effective_to"} or names & {"date", "valid_dates", "week_of"}
-    if (is_dated and not _EXCEPT_TITLE.search(folded(column.label))) or tells_when_made(column.label):
+    has_period = names >= {"effective_from", "effective_to"} or names & {"valid_dates", "week_of"}
+    if ((has_period or _is_dated(table)) and not _EXCEPT_TITLE.search(folded(column.label))) or tells_when_made(
+        column.label
+    ):
         return False
     return all(map(looks_like_dates, column.values - {None}))
 

@@ -1,5 +1,6 @@
 """The rows under a header, as columns of trimmed cells: without blank rows, notes, totals and repeated headers."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -18,6 +19,7 @@ from .row_shape import RowShape
 
 ROWS_AT_ONCE = 20_000  # whole rows are kept only so long: most of an export's columns are not used
 ENOUGH_VALUES = 1000  # to tell what an unused column holds
+_PAGE_NUMBER = re.compile(r"(?i)(page|seite|p[aá]gina) \d+( ?(of|von|sur|de|/) ?\d+)?")
 _TOTALS = ("total", "totals", "grand total")
 
 
@@ -129,7 +131,8 @@ def _filtered(file: str, header: Header, rows: NumberedRows, findings: Findings)
 def _data_rows(file: str, header: Header, findings: Findings, notes: list[Note]) -> NumberedRows:
     """Notes may stand before the first row and after the last. Between rows, one could change those that follow."""
     width, delimiter, shape = len(header.titles), header.grid.delimiter, RowShape(header)
-    titles = [title or None for title in header.titles]
+    repeats = [[title or None for title in titles] for titles in (header.titles, header.upper)]
+    titles = {note.text for note in header.notes}  # which a printout has on every page
     probe, totals, last_row, last_filled = shape.last_figure, 0, None, header.row
     held: list[Note] = []
     for number, raw in header.grid.rows():
@@ -143,11 +146,13 @@ def _data_rows(file: str, header: Header, findings: Findings, notes: list[Note])
             continue
         cells = [None if isinstance(cell, Spread) else trimmed(cell) for cell in raw] + [None] * (width - len(raw))
         filled = [cell for cell in cells if cell is not None]
-        if is_ruled(filled) or cells[:width] == titles:
+        if is_ruled(filled) or cells[:width] in repeats:
             continue
         is_set_off, last_filled = number > last_filled + 1, number
         if shape.is_comment(cells):
             notes.append(Note.of(number, "comment", filled, delimiter))
+        elif len(filled) == 1 and (filled[0] in titles or _PAGE_NUMBER.fullmatch(str(filled[0]))):
+            notes.append(Note.of(number, "title", filled, delimiter))
         elif str(filled[0]).lower().rstrip(":") in _TOTALS:
             findings.warn(file, "This row is taken for a total, and skipped.", number)
             totals += 1

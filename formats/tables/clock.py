@@ -20,7 +20,7 @@ _NAMED_ZONE = re.compile(
     r"|(?P<name>[a-z]+/[a-z_/-]+|(?![ap]m)[a-z]{1,4}t|l|local|msk|wib|wita))"
     r"[)\]]?(?P<days> ?\(?[+-]\d\)?)?"
 )
-_DURATION = re.compile(r"(?:pt)?(\d{1,3}) ?(?::|h(?:rs?|ours?)?) ?(?:([0-5]?\d) ?(?:m|mins?|:00)?)?")
+_DURATION = re.compile(r"(?:pt)?(\d{1,3}) ?(?::|h(?:rs?|ours?)?|std\.?) ?(?:([0-5]?\d) ?(?:m|mins?\.?|:00)?)?")
 _DATED = re.compile(r"(.{6,}?)[ t](\d{1,2}:\d\d.*)")
 _FRACTION = re.compile(r"0[.,]\d+|1[.,]\d{3,}")
 _DOTTED = re.compile(r"(?:\d\d|[1-9])\.[0-5]\d")

@@ -272,6 +272,7 @@ _SCHEDULE_MARKS = (
         "next day, plus days",
     ),
     _optional("departure_day_offset", "whole", least=-1, most=6, exported_as=f"ddc, {_each(_LEAVING, _DAY_CHANGE)}"),
+    _optional("arrival_date", "date", exported_as="arr date, date of arrival"),
     _optional("departure_zone", "remark", exported_as=_each(f"{_LEAVING}, origin, orig", _ZONE)),
     _optional("arrival_zone", "remark", exported_as=_each(f"{_LANDING}, destination, dest", _ZONE)),
     _optional(

@@ -5,13 +5,13 @@ from collections.abc import Iterable, Sequence
 from datetime import date, datetime, timedelta
 
 from .findings import CellError
-from .languages import DAILY, WEEKDAY_NAMES, folded, with_english_months
+from .languages import DAILY, INITIALS, WEEKDAY_NAMES, folded, with_english_months
 
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 EVERY_DAY = (1, 2, 3, 4, 5, 6, 7)
 
-DayStyle = str  # "flags", "mixed", "from Sunday", "crosses", or the language of the days' names
+DayStyle = str  # "flags", "mixed", "from Sunday", "crosses", the days' initials, or a language
 
 _NAMED_SETS = {
     **dict.fromkeys(("daily", "dly", "all", "every day", "everyday", *DAILY), EVERY_DAY),
@@ -54,6 +54,10 @@ def day_style(cells: Iterable[object]) -> DayStyle | None:
             return "flags"  # and a spreadsheet may have dropped their leading zeros
         if any(re.fullmatch(r"[01]{7}", text) and text != "1000000" for text in texts):
             return "mixed"
+    worded = [text for text in texts if re.search("[a-z]", text) and text not in _NAMED_SETS]
+    for initials in INITIALS if any(re.search("[ljvdgz]", text) for text in worded) else ():
+        if all(_in_places(text, initials) for text in worded):
+            return initials
     lettered = [text for text in texts if _in_places(text, _FROM_MONDAY) != _in_places(text, _FROM_SUNDAY)]
     if lettered and all(_in_places(text, _FROM_SUNDAY) for text in lettered):
         return "from Sunday"
@@ -91,7 +95,9 @@ def read_days(cell: object, style: DayStyle | None = None) -> tuple[int, ...]:
         raise CellError("is ambiguous: Monday, or flags that lost their zeros", "Write Mon or Sun, or all seven flags")
     if style == "flags" and re.fullmatch(r"[01]{1,7}", text):
         text = text.zfill(7)
-    if style in WEEKDAY_NAMES and re.match("[a-z]{2}", text):
+    if style in INITIALS and _in_places(text, style):
+        days = [day for day in EVERY_DAY if text[day - 1] == style[day - 1]]
+    elif style in WEEKDAY_NAMES and re.match("[a-z]{2}", text):
         spans = re.sub(r" (?:bis|au?|al|t/m) ", "-", text.replace("-feira", ""))
         days = _named_days(re.sub(r" (?:und|et|y|e|en) ", " ", spans), WEEKDAY_NAMES[style])
     elif re.fullmatch(r"[yn._-]{7}", text) or (style == "crosses" and re.fullmatch(r"[x._-]{7}", text)):

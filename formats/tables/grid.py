@@ -78,6 +78,7 @@ class Grid:
     height: Callable[[], int]  # the rows that hold something, found without reading them
     delimiter: str | None = None
     sheet: str | None = None
+    comments: Callable[[], list[tuple[int, str]]] = list  # those attached to cells, with their rows
 
 
 def grids(source: Source, code_page: str | None, findings: Findings) -> list[Grid]:
@@ -85,7 +86,10 @@ def grids(source: Source, code_page: str | None, findings: Findings) -> list[Gri
     if source.suffix in WORKBOOK_SUFFIXES:
         book = source.workbook()
         sheets = [source.sheet] if source.sheet else book.sheet_names
-        return [Grid(partial(book.rows, sheet), partial(book.height, sheet), sheet=sheet) for sheet in sheets]
+        return [
+            Grid(partial(book.rows, each), partial(book.height, each), None, each, partial(book.comments, each))
+            for each in sheets
+        ]
     if source.suffix == ".parquet":
         frame = _parquet(source)
         return [Grid(partial(_frame_rows, frame), frame.__len__)]

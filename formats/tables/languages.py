@@ -14,7 +14,7 @@ def folded(text: object) -> str:
 @lru_cache(maxsize=1 << 12, typed=True)
 def word_in(cell: object) -> str:
     """A mark such as `Non-op` or `1.0` as one word. A blank, a dash or `n/a` is the empty one."""
-    text = "" if cell is None else re.sub(r"[\s_/\u2013\u2014-]|([.,]0*)?(e\+00)?$", "", folded(cell))
+    text = "" if cell is None else re.sub(r"[\s_/()\u2013\u2014-]|([.,]0*)?(e\+00)?$", "", folded(cell))
     return "" if text in ("na", "n.a", "nan", "null", "none") else text
 
 
@@ -29,6 +29,7 @@ WEEKDAY_NAMES = {
         "Dutch": "maandag dinsdag woensdag donderdag vrijdag zaterdag zondag",
     }.items()
 }
+INITIALS = ("lmxjvsd", "lmmjvsd", "lmmgvsd", "mdmdfss", "mdwdvzz")  # of the days, as in L-X-V--
 DAILY = ("taglich", "tgl", "tgl.", "quotidien", "tous les jours", "diario", "diariamente", "giornaliero", "dagelijks")
 # The first letters of a month's name, where they are not the English ones.
 MONTH_NAMES = {
@@ -43,7 +44,7 @@ def with_english_months(text: str) -> str:
     return _MONTH.sub(lambda month: (month[1] or "") + MONTH_NAMES[month[2]], folded(text))
 
 
-HOURS = ("std", "stunde", "stunden", "heure", "heures", "hora", "horas", "ore", "uur")
+HOURS = ("stunde", "stunden", "heure", "heures", "hora", "horas", "ore", "uur")
 MINUTES = ("minuten", "minutos", "minuti")
 THOUSANDS = ("tausend", "milliers", "milhares", "migliaia")
 YES = {"y", "yes", "true", "t", "1", "x", "*", "ja", "j", "oui", "si", "sim", "wahr", "vrai"}
@@ -54,14 +55,15 @@ CANCELLED = re.compile(
 )
 CODE_SHARE = re.compile(r"(is)?codeshared?|marketing(only)?|duplicate|non?op(erating)?|notoperating|codigocompartido")
 SURFACE = re.compile(
-    r"(operatedby|by)?(truck(s|ing|ed)?|rfs|road(feeder)?|surface(equipment|vehicle)?|bus|coach|train|rail(way)?|"
+    r"surfaceequipment.*|(operatedby|by)?(truck(s|ing|ed)?|rfs|road(feeder)?|surface(vehicle)?|bus|train|rail(way)?|"
     r"lkw|zug|bahn|camion|caminhao|autobus|autocar|onibus|tren|trem|treno|trein)+(service|transport)?s?(truck)?"
 )
 NOT_WEEKLY = re.compile(
     r"(odd|even|alternate|alternating)weeks?(only)?|fortnightly|biweekly|every(other|second|2nd)week"
 )
 AIRBORNE = re.compile(
-    r"air(craft|plane)?|plane|flight|jet|passenger|pax|freighter|cargo|flug(zeug)?|vol|avion|vuelo|voo|aviao|aere[oa]"
+    r"air(craft|plane)?|plane|flight|jet|passenger|pax|freighter|cargo|flug(zeug)?|vol|avion|vuelo|voo|aviao|aere[oa]|"
+    r"(airbus|boeing|embraer|atr).*"
 )
 
 # By column, the best first.
@@ -87,7 +89,7 @@ TITLES = {
     "current_fleet": "flugzeugtyp, fluggerat, type d avion, appareil, equipo, modelo equipamento, equipamento, "
     "aeromobile",
     "block_time": "blockzeit, flugdauer, flugzeit, dauer, temps de vol, duree, duracion, duracao, durata, reistijd",
-    "status": "situacao voo, situacao, statut, estado, stato",
+    "status": "situacao voo, situacao, statut",
     "service_type": "tipo servico, tipo de servicio",
     "vehicle": "verkehrsmittel, mode de transport, medio de transporte",
     "remarks": "bemerkung, bemerkungen, remarques, observaciones, observacoes",

@@ -19,7 +19,7 @@ _IN_UTC = re.compile(
 )
 _QUALIFIED = re.compile(r"lo[ck]a+l|ortszeit|\b(not|no|nicht|nao|pas|non|niet|except|were|was|convert\w*)\b")
 _TIME_STAMP = re.compile(r"\d[:.]?\d\d(:\d\d)? ?([ap]m)? ?\(?(utc|gmt|z|[a-z]{1,3}t)\b")
-_SPEAKS_OF_TIMES = re.compile(r"time|zone|zeit|heure|hora|orari|tijd")
+_SPEAKS_OF_TIMES = re.compile(r"\btimes?\b|zone|zeit|heure|hora|orari|tijd")
 _ALL_AMOUNTS = re.compile(
     rf"\b(?:in|en|em) (?:\w{{3}} )?(?:thousands|millions|{'|'.join(THOUSANDS)}|tsd\b|mio\b|miles de\b|'?000s?\b|"
     r"[kmt](?:eur|usd|gbp)\b|[km][€$£]|[€$£][km]\b)"
@@ -28,16 +28,21 @@ _ALL_AMOUNTS = re.compile(
 
 class Note(NamedTuple):
     row: int | None
-    kind: str  # title, comment or note
+    kind: str  # title, comment, note, cell comment or sheet
     text: str
 
     @classmethod
-    def of(cls, row: int, kind: str, cells: Iterable[Any], delimiter: str | None) -> "Note":
+    def of(cls, row: int | None, kind: str, cells: Iterable[Any], delimiter: str | None) -> "Note":
         between = f"{delimiter} " if delimiter in (",", ";") else " "
         return cls(row, kind, " ".join(between.join(str(cell) for cell in cells if cell is not None).split()))
 
     def __str__(self) -> str:
         return f'the {self.kind} "{self.text[:LONGEST_QUOTE]}{"..." * (len(self.text) > LONGEST_QUOTE)}"'
+
+    @property
+    def is_general(self) -> bool:
+        """It speaks of this table, and not of one cell or of another sheet."""
+        return self.kind in ("title", "comment", "note")
 
     @property
     def words(self) -> str:

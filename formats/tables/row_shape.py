@@ -8,7 +8,7 @@ from .columns import USER_TABLES, Column
 from .header.search import Header
 
 FEWEST_WORDS = 6  # of a sentence, where a fleet's name could stand
-_LABELLED = re.compile(r"[*©†(]|[^:]*[^\W\d][^:]*:(\s|$)|(?i:sources?|notes?|copyright|end of)\b")
+_LABELLED = re.compile(r"[*©†(`]|[^:]*[^\W\d][^:]*:(\s|$)|(?i:sources?|notes?|copyright|end of)\b")
 _FLIGHT = re.compile(r"(?i)(\w{0,12}|\w{2,3}[ -])\d{1,5}[a-z]?(\.0)?")
 _STATION = re.compile(r"[A-Z]{3,4}|[a-z]{3}|.+\([A-Z]{3}\)")
 _FIGURE = re.compile(r"\W{0,3}\d.{0,24}")
@@ -57,12 +57,11 @@ class RowShape:
         first, *others = (cell for cell in cells if cell is not None)
         if self._is_schedule and is_first and all(isinstance(cells[at], str) for at in (*self._figures, *self._keys)):
             return not any(re.search(r"\d", str(cell)) for cell in cells)  # the header again, in other words
-        fitting = self._fitting(cells)
         if _is_prose(first):
-            return len(fitting) <= (1 if self._figures[1:] and str(first).endswith(":") else 0)
+            return len(self._fitting(cells)) <= (1 if self._figures[1:] and str(first).endswith(":") else 0)
         # Where rows name flights, words cannot be one. Elsewhere they could be a fleet.
-        is_worded = isinstance(first, str) and len(first) > 3
-        return self._names_flights and is_worded and not fitting and (is_set_off or (not others and " " in first))
+        is_worded = self._names_flights and isinstance(first, str) and len(first) > 3
+        return is_worded and (is_set_off or (not others and " " in first)) and not self._fitting(cells)
 
     def is_data(self, cells: Sequence[Any]) -> bool:
         """Whether a block of notes ends here."""

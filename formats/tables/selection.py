@@ -58,7 +58,7 @@ def selects_rows(column: Column, settings: Settings) -> bool:
 
 
 def tells_days(column: Column) -> bool:
-    return column.kind in ("days", "date", "period") or column.name in ("frequency_rate", "remarks", "season")
+    return column.kind in ("days", "period") or column.name in ("date", "frequency_rate", "remarks", "season")
 
 
 def has_day_patterns(body: Body) -> bool:

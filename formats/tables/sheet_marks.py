@@ -1,5 +1,6 @@
-"""What the workbook libraries pass over, found in the file itself: merged cells, error cells and a sheet's extent."""
+"""What the workbook libraries pass over, found in the file: merged cells, errors, comments and a sheet's extent."""
 
+import posixpath
 import re
 import struct
 from collections import Counter
@@ -50,6 +51,23 @@ def xlsx_marks(sheet: IO[bytes]) -> Marks:
     marks.only_zero_results = results[True] > 1 and not results[False]
     marks.merges = [(int(top) - 1, _place(left), int(bottom) - 1, _place(right)) for left, top, right, bottom in found]
     return marks
+
+
+def xlsx_comments(archive: ZipFile, sheet_part: str) -> list[tuple[int, str]]:
+    """The row and the text of each."""
+    folder, name = posixpath.split(sheet_part)
+    if (links := f"{folder}/_rels/{name}.rels") not in archive.namelist():
+        return []
+    targets = [
+        each.get("Target", "") for each in fromstring(archive.read(links)) if each.get("Type", "").endswith("/comments")
+    ]
+    return [
+        (int(re.sub(r"\D", "", comment.get("ref", "0"))), " ".join("".join(comment.itertext()).split()))
+        for target in targets
+        for comment in fromstring(
+            archive.read(posixpath.normpath(posixpath.join(folder, target)).lstrip("/"))
+        ).iterfind(".//{*}comment")
+    ]
 
 
 def _place(letters: bytes) -> int:

@@ -127,6 +127,8 @@ def names_other_zone(text: str) -> bool:
 
 def _quantity(note: str, column: Column) -> Unit:
     words, currency = [], None
+    if column.unit in ("minutes", "hours"):
+        note = note.replace("Std.", "h")  # German hours; without the point it may be "standard"
     note = re.sub(r"\bk(?=[A-Z]{3}\b)", "k ", note)  # thousands of any currency
     for word in words_of(
         re.sub(r"(?i)h?h:mm(:ss)?|(?<=[a-z])'s\b|\b100 ?%|\bmin\.? (?=[a-z]{4})", "", note).replace("/", " per ")

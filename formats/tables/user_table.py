@@ -3,16 +3,17 @@
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from itertools import repeat
+from itertools import islice, repeat
 from typing import Any
 
 from ...schemas.settings import Settings
 from .body import Body, PassedOver, UnusedColumn, body_parts, check_row_count, read_body
-from .cells import Conventions, currencies_shown, find_conventions, is_no_value, read_cell
+from .cells import Conventions, Spread, currencies_shown, find_conventions, is_no_value, read_cell, trimmed
 from .codes import joined_flight
 from .columns import USER_TABLES, Column, header_key
 from .findings import CellError, Findings, counted, listed
-from .grid import Source, grids
+from .grid import Grid, Source, grids
+from .header.parts import is_frequency
 from .header.reading import column_readings, read_header
 from .header.search import Header, find_header
 from .limits import MAX_LEGS, MAX_TRIPS, check_leg_count, check_trip_count
@@ -33,6 +34,7 @@ from .units import LOCAL, SET_TIME_ZONE, Unit, zone_named
 
 # An export may repeat a leg under other airlines' numbers, or in rows with stops, and still be within the limit.
 MOST_ROWS_PER_LEG = 4
+SHEET_ROWS_QUOTED = 10
 
 
 class Row(dict[str, Any]):
@@ -102,8 +104,8 @@ def read_table(
     )
     body, rest = read_body(file, header, findings)
     table.unused, table.notes = rest.columns, rest.notes
-    if others := [grid.sheet for grid in readings if grid.sheet != header.grid.sheet]:
-        table.notes += [Note(None, "sheet", str(sheet)) for sheet in others]
+    table.notes += [Note(row, "cell comment", text) for row, text in header.grid.comments()]
+    table.notes += [_sheet_as_note(grid) for grid in readings if grid.sheet != header.grid.sheet]
     _obey_notes(table, header, settings, findings)
     if _drop_stray_date(body):
         days = "days" if name == "schedule" else "day"
@@ -121,16 +123,22 @@ def read_table(
     return table
 
 
+def _sheet_as_note(grid: Grid) -> Note:
+    """Its name and its first rows, which may well be about the table."""
+    cells = (trimmed(cell) for _, row in islice(grid.rows(), SHEET_ROWS_QUOTED) for cell in row)
+    return Note.of(None, "sheet", [f"{grid.sheet}:", *(cell for cell in cells if not isinstance(cell, Spread))], None)
+
+
 def _obey_notes(table: UserTable, header: Header, settings: Settings, findings: Findings) -> None:
     """Give the columns the time zone that a setting or a note gives to all times, and quote the other notes."""
     units = table.units
     money = [units[column.name] for column in header.columns if column.unit == "money"]
     for note in table.notes if money and all(unit.factor == 1 for unit in money) else ():
-        if note.scales_amounts:
+        if note.is_general and note.scales_amounts:
             remedy = "Say which in the header of each, as in cost (thousands), or take the note out"
             findings.refuse(table.file, f"a {note.kind} scales some of the columns", remedy, note.row, note.text)
     unmarked = [name for name in ("departure", "arrival") if name in units and units[name].zone is None]
-    telling = [note for note in table.notes if note.row is not None and note.zones] if unmarked else []
+    telling = [note for note in table.notes if note.is_general and note.zones] if unmarked else []
     zones = {zone for note in telling for zone in note.zones}
     if unmarked and (setting := settings.tables.time_zone):
         zone = zone_named(setting.casefold()) if setting.startswith(("UTC", LOCAL)) else setting
@@ -153,7 +161,7 @@ def _conventions(body: Body, header: Header, settings: Settings, scaled: bool = 
 
 
 def _drop_stray_date(body: Body) -> bool:
-    dated = [column for column in body.cells if column.kind == "date"]
+    dated = [column for column in body.cells if column.name == "date"]
     if dated and has_day_patterns(body):
         del body.cells[dated[0]]
         return True
@@ -204,7 +212,7 @@ def _flag_assumptions(
         short := sorted(text for text in days if text.isdigit() and len(text) < 7)
     ):
         findings.warn(file, f"The days are flags that lost their leading zeros: {short[0]} is read as {short[0]:0>7}.")
-    if "days" in header.matches and header_key(header.title("days")).startswith("freq") and days <= set("1234567"):
+    if "days" in header.matches and is_frequency(header.title("days")) and days <= set("1234567"):
         message = f"The column {header.title('days')!r} is read as the day of the week, 1 for Monday."
         findings.warn(file, f"{message} If it counts flights, add a column days.", header.row)
     remarks = body.named("remarks") or []

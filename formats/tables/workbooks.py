@@ -17,7 +17,7 @@ from ...schemas.errors import InputError
 from .cells import NumberedRows, Spread, Uncalculated
 from .findings import refusal
 from .limits import MAX_ROWS, MAX_SHEET_CELLS, MAX_UNPACKED_BYTES, MEGABYTE, too_many_rows
-from .sheet_marks import ERROR_VALUES, Marks, ods_marks, xlsb_marks, xlsx_marks
+from .sheet_marks import ERROR_VALUES, Marks, ods_marks, xlsb_marks, xlsx_comments, xlsx_marks
 
 _XLS_START = b"\xd0\xcf\x11\xe0"
 _STRICT_NAMES = {
@@ -50,6 +50,10 @@ class Workbook:
             raise too_many_rows(self._file)
         with self._reading():
             yield from _unmerged(self._reader.rows(name, self._marks[name]), self._marks[name])
+
+    def comments(self, name: str) -> list[tuple[int, str]]:
+        with self._reading():
+            return self._reader.comments(name) if isinstance(self._reader, _Xlsx) else []
 
     @contextmanager
     def _reading(self) -> Iterator[None]:
@@ -106,6 +110,10 @@ class _Xlsx:
     def marks(self, name: str) -> Marks:
         with self._formulas[name]._get_source() as sheet:  # read-only sheets do not list their merged cells
             return xlsx_marks(sheet)
+
+    def comments(self, name: str) -> list[tuple[int, str]]:
+        with zipfile.ZipFile(io.BytesIO(self._data)) as archive:  # read-only sheets do not have them either
+            return xlsx_comments(archive, self._formulas[name]._worksheet_path)
 
     def rows(self, name: str, marks: Marks) -> Iterator[list[Any]]:
         """Stored results are read in a second pass, which starts at the first formula."""

@@ -1,7 +1,9 @@
 """What a header says of its columns' units, and what to do about those that it lacks."""
 
+from dataclasses import replace
+
 from ....schemas.settings import Settings
-from ..columns import USER_TABLES, Column, readable_columns
+from ..columns import USER_TABLES, Column, header_key, readable_columns
 from ..findings import CellError, Findings, Reading, listed, nearest
 from ..units import Unit, read_unit
 from .guesses import guess_columns
@@ -23,7 +25,7 @@ def read_header(file: str, header: Header, settings: Settings, findings: Finding
             findings.refuse(file, f"the columns {titles} could each be {column.name}", remedy, header.row)
         elif matches:
             try:
-                units[column.name] = _unit(column, matches[0].note, settings)
+                units[column.name] = _unit(column, header.title(column.name), matches[0].note, settings)
             except CellError as error:
                 title, note = header.title(column.name), matches[0].note
                 found = f"{title} {note}" if header.units_row else title
@@ -35,10 +37,12 @@ def read_header(file: str, header: Header, settings: Settings, findings: Finding
     return units if len(findings.problems) == before else None
 
 
-def _unit(column: Column, note: str, settings: Settings) -> Unit:
+def _unit(column: Column, title: str, note: str, settings: Settings) -> Unit:
     if column.kind == "clock" and is_actual(note):
         raise CellError("is not the scheduled time", "Add the scheduled time, as STD and STA")
-    return Unit() if column.kind == "clock" and settings.tables.time_zone else read_unit(note, column)
+    unit = Unit() if column.kind == "clock" and settings.tables.time_zone else read_unit(note, column)
+    says_minutes = column.unit == "minutes" and header_key(title).endswith("minutes")
+    return replace(unit, digits="plain") if says_minutes and not unit.digits else unit
 
 
 def _refuse_missing(file: str, header: Header, findings: Findings) -> None:

@@ -17,7 +17,7 @@ from ..notes import Note
 from ..periods import looks_like_dates
 from ..units import names_a_unit
 from .mapping import Mapped, find_mapped, is_own_format, places_named
-from .titles import Match, match_titles
+from .titles import Match, guess_period, match_titles
 
 ROWS_SEARCHED = 50
 ROWS_SAMPLED = 30
@@ -37,6 +37,7 @@ class Header:
     mapped: Mapped
     below: Rows  # the first rows that hold something
     notes: Sequence[Note] = ()
+    upper: tuple[str, ...] = ()  # the row above, which a long printout repeats with this one
     units_row: int | None = None
     filters: dict[int, tuple[str, ...]] = field(default_factory=dict)  # by place, the values of tables.leave_out
 
@@ -144,7 +145,7 @@ def _as_header(table: str, grid: Grid, rows: Rows, at: int, settings: Settings) 
     width = len(cells) if grid.delimiter else max(len(row) for _, row in [rows[at], *below])
     titles = tuple(_own_titles(cells, width))
     upper = rows[at - 1][1] if at and rows[at - 1][0] == number - 1 else []
-    above, own_above = _group_titles(upper, width), _own_titles(upper, width)
+    above, own_above = _group_titles(upper, titles), _own_titles(upper, width)
     has_two_rows = sum(map(bool, own_above)) >= FEWEST_UPPER_TITLES and not _has_figure(cells)
     over = [
         top if top != title and (title or own) else "" for top, title, own in zip(above, titles, own_above, strict=True)
@@ -161,6 +162,8 @@ def _as_header(table: str, grid: Grid, rows: Rows, at: int, settings: Settings) 
     void = mapped.unread | {name for name in mapped.faults if name not in titles}
     matches = {name: found for name, found in matches.items() if name not in void}
     matches |= {name: [match] for name, match in mapped.matches.items()}
+    if table == "schedule":
+        guess_period(matches, [title for title, _ in free], sample)
     used = {place for found in matches.values() for match in found if match.rows != "own" for place in match.places}
     is_joined = has_two_rows and (used or len(set(titles)) < width)
     labels = tuple(
@@ -171,7 +174,7 @@ def _as_header(table: str, grid: Grid, rows: Rows, at: int, settings: Settings) 
     before = [*rows[: at - 1], (number - 1, [cell for cell in upper if cell not in in_header])] if upper else rows[:at]
     notes = [Note.of(row, "title", _own_titles(cells, len(cells), None), grid.delimiter) for row, cells in before]
     notes = [note for note in notes if note.text and not re.fullmatch(r"sep=.?", note.text)]
-    return Header(table, grid, number, titles, labels, matches, mapped, below, notes)
+    return Header(table, grid, number, titles, labels, matches, mapped, below, notes, tuple(own_above))
 
 
 def _own_titles(cells: Sequence[Any], width: int, blank: Any = "") -> list[Any]:
@@ -179,15 +182,20 @@ def _own_titles(cells: Sequence[Any], width: int, blank: Any = "") -> list[Any]:
     return [*titles, *[blank] * width][:width]
 
 
-def _group_titles(cells: Sequence[Any], width: int) -> list[str]:
-    """The upper row of a header of two. In a text file, a merged title stands only over its first column."""
+def _group_titles(cells: Sequence[Any], lower: Sequence[str]) -> list[str]:
+    """The upper row of a header of two. In a text file, a merged title stands only over its first column.
+
+    It is taken to cover the next one too, and any further one whose own title is repeated.
+    """
     merged = any(isinstance(cell, Spread) for cell in cells)
-    titles: list[str] = []
-    for place, cell in enumerate([*cells, None]):
-        value = cell.value if isinstance(cell, Spread) else cell
-        spills = value is None and not merged and place > 1 and cells[place - 1] is not None
-        titles.append(titles[-1] if spills else "" if value is None else str(value))
-    return [*titles, *[""] * width][:width]
+    padded, titles = [*cells, *[None] * len(lower)], []
+    for place, title in enumerate(lower):
+        value = padded[place].value if isinstance(padded[place], Spread) else padded[place]
+        is_covered = place > 1 and (padded[place - 1] is not None or (title and lower.count(title) > 1))
+        titles.append(
+            titles[-1] if value is None and not merged and is_covered else "" if value is None else str(value)
+        )
+    return titles
 
 
 def _with_filters(file: str, header: Header, settings: Settings) -> Header:

@@ -198,6 +198,7 @@ def test_a_named_zone_follows_its_clocks_through_the_week(tmp_path):
         ("STD,DDC,STA,ADC", "21:00,0,06:20,1", "08:00,1,12:30,1"),
         ("STD,Dep Day Offset,STA,Arr Day Offset", "21:00,,06:20,+1", "08:00,+1,12:30,0"),
         ("STD,Departure date variation,STA,Meal", "21:00,0,06:20,B", "08:00,1,12:30,B"),
+        ("STD,STA,Date variation", "21:00,06:20,01", "08:00,12:30,11"),
         ("STD,STA", "21:00,06:20+1", "08:00+1,12:30+1"),
     ],
 )
@@ -210,3 +211,8 @@ def test_a_leg_may_leave_days_after_its_flight(tmp_path, titles, first, second):
 
 def test_a_zone_must_be_one(tmp_path):
     assert "an IANA name" in problems(write_files(tmp_path), {"tables.time_zone": "EST"})[0].message
+
+
+def test_a_column_with_the_date_of_arrival_is_obeyed(tmp_path):
+    schedule = "flight,from,to,Dep Date,Dep Time,Arr Date,Arr Time\nZZ1,HEL,OSL,2027-01-12,08:00,2027-01-13,08:30\n"
+    assert blocks(read(tmp_path, schedule, {"rules.cancel_penalty": 1})) == [24 * 60 + 90]

@@ -9,7 +9,7 @@ from schedules import BACK, FLEETS, OUT, PLAIN, SCHEDULE, blocks, read, refusal,
 
 
 def marked(title, flown, unflown):
-    others = "ZZ801,HEL,TLL,2,12:00,12:35", "ZZ802,TLL,HEL,2,14:00,14:35"
+    others = "ZZ8001,HEL,TLL,2,12:00,12:35", "ZZ8002,TLL,HEL,2,14:00,14:35"
     return "\n".join([f"{PLAIN},{title}", f"{OUT},{flown}", f"{BACK},{flown}", *(f"{row},{unflown}" for row in others)])
 
 
@@ -22,6 +22,8 @@ def marked(title, flown, unflown):
         ("Service type", "Passenger", "Road Feeder Service"),
         ("Equipment", "738", "RFS"),
         ("Equip", "738", "TRN"),
+        ("Codeshare indicator", "", "L"),
+        ("Aircraft name", "Boeing 737-800", "Surface Equipment-Road Feeder Service (Truck)"),
         ("Beförderung", "Flug", "Bahn"),
         ("Remarks", "", "Operated by bus"),
         ("Remarks", "Meal", "Cancelled"),
@@ -45,6 +47,10 @@ def test_rows_that_need_no_aircraft_of_ours_are_left_out(tmp_path, title, flown,
         ("Flight cancelled?", "0", "1"),
         ("Is duplicate record", "", "Y"),
         ("Operated this season", "Y", "N"),
+        ("Art", "J", "U"),
+        ("Kone", "738", "TRN"),
+        ("OAD", "", "L"),
+        ("Liikennöitsijä", "ZZ", "YY"),
         ("Voimassa", "27.03.2027", "31.12.2026"),
     ],
 )
@@ -61,6 +67,8 @@ def test_a_telling_column_is_refused_with_two_remedies_that_work(tmp_path, title
     [
         ("Connects to", "TRN", "BUS"),
         ("Top cabin", "Economy", "Bus"),
+        ("Meal", "", "L"),
+        ("Aircraft owner", "ZZ", "YY"),
         ("Wifi", "Y", "N"),
         ("Launched", "2019-05-01", "2021-06-01"),
         ("Last updated", "2027-01-04", "2027-01-13"),

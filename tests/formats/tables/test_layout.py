@@ -61,6 +61,26 @@ def test_every_title_comment_and_note_is_quoted(tmp_path, before, after, workboo
     ]
 
 
+def test_comments_on_cells_and_other_sheets_are_quoted(tmp_path):
+    with Workbook(write(tmp_path, None) / "schedule.xlsx") as workbook:
+        workbook.add_worksheet("Read me").write(0, 0, "Third draft")
+        sheet = workbook.add_worksheet("W26")
+        for number, line in enumerate(SCHEDULE.split()):
+            sheet.write_row(number, 0, line.split(","))
+        sheet.write_comment("E3", "Slot not confirmed")
+    found = ingest(tmp_path)[InputWarnings].select("row", "message").rows()
+    assert (None, 'Passed over the sheet "Read me: Third draft".') in found
+    assert (3, 'Passed over the cell comment "Slot not confirmed".') in found
+
+
+def test_a_printout_repeats_its_title_and_its_header_on_every_page(tmp_path):
+    top = "Schedule (Z)\nFlight,Departure,,,Arrival,,\n,Airport,Date,Time,Airport,Date,Time\n"
+    rows = "ZZ1,HEL,2027-01-12,08:00,OSL,2027-01-12,08:30\n", "ZZ2,OSL,2027-01-12,23:00,HEL,2027-01-13,01:25\n"
+    tables = read(tmp_path, f"{top}{rows[0]}Page 1 of 2\n{top}{rows[1]}")
+    assert blocks(tables) == [85, 90]
+    assert '"Schedule (Z)"' in warnings(read(tmp_path, f"Schedule (Z)\n{SCHEDULE}"))
+
+
 def test_notes_below_other_tables(tmp_path):
     files = {
         "fleets_csv": FLEETS + "\nSource: finance\nVersion,3\n",
@@ -102,7 +122,8 @@ def test_the_blank_cells_of_a_row_are_named(tmp_path, files, empty):
         ("Turn (h.mm)", "1.3"),
         ("turn", "1h30"),
         ("turn (Stunden)", "1.5"),
-        ("turn_minutes (min)", "0090"),
+        ("turn (Std.)", "1.5"),
+        ("turn (std)", "90"),
     ],
 )
 def test_a_turn_of_an_hour_and_a_half(tmp_path, title, cell):
@@ -118,6 +139,17 @@ def test_digits_that_could_be_minutes_or_a_time_are_refused(tmp_path):
     assert "not hours and minutes" in refusal(
         tmp_path, fleets_csv=FLEETS.replace("_minutes", " (hhmm)").replace("40", "90")
     )
+
+
+def test_a_header_that_says_minutes_is_believed(tmp_path):
+    assert read(tmp_path, fleets_csv=FLEETS.replace(",40", ",0130"))[Fleets]["turn_minutes"][0] == 130
+
+
+def test_labels_above_the_header_are_not_part_of_it(tmp_path):
+    schedule = f"Report,Weekly,Made by,Planning,For,Sales,Date\n{PLAIN},Meal\n{OUT},B\n{BACK},L\n"
+    tables = read(tmp_path, schedule)
+    assert tables[FileReadings].filter(kind="ignored")["header"].to_list() == ["Meal"]
+    assert "Made by, Planning" in warnings(tables)
 
 
 def test_hours_may_have_minutes(tmp_path):
@@ -150,6 +182,7 @@ def test_formulas_that_were_never_calculated_are_not_zeros(tmp_path, asks_for_ca
         ("lun-mer", [1, 2, 3]),
         ("Seg Qua Sáb", [1, 3, 6]),
         ("mié y dom", [3, 7]),
+        ("L-X-V--", [1, 3, 5]),
         ("täglich", [1, 2, 3, 4, 5, 6, 7]),
     ],
 )
