@@ -33,6 +33,7 @@ CURRENT_COST = 7 * (16.5 * 9000 + 19.5 * 7000 + (80 + 70) * 550)
 
 # The real program, with an ip stage that has its plan and then goes on until it is asked to stop.
 WAITS_TO_BE_STOPPED = """
+import time
 from dataclasses import replace
 from longhaul.cli.main import main
 from longhaul.tasks import ip

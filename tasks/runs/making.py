@@ -1,7 +1,9 @@
 """Making one stage's folder in a draft: by computing it, or by copying it from another run."""
 
+import math
 import shutil
 import time
+from contextlib import suppress
 from dataclasses import replace
 from datetime import UTC, datetime
 from importlib import import_module
@@ -9,7 +11,8 @@ from pathlib import Path
 
 from pandera.errors import SchemaErrors
 
-from ...schemas.errors import LonghaulError
+from ...schemas.errors import InputError, LonghaulError
+from ...schemas.ip import IpResult
 from ...schemas.manifest import Manifest, StageName
 from ..stage import Progress, Stage, StageOutput
 from .code_version import code_version, library_versions
@@ -45,10 +48,11 @@ def compute_stage(
 ) -> RunContext:
     stage = loaded_stage(name, observer)
     observer.started(name, reasons)
+    to_beat = _stored_cost(now.run) if name in TIMED_STAGES else math.inf
     started, clock = datetime.now(UTC), time.perf_counter()
 
     def report(progress: Progress) -> None:
-        if progress.incumbent is not None:
+        if progress.incumbent is not None and progress.incumbent < to_beat:
             stop.note_plan()
         seconds_left = max(0.0, now.seconds_allowed - (time.perf_counter() - clock))
         observer.progressed(replace(progress, seconds_left=seconds_left))
@@ -57,6 +61,8 @@ def compute_stage(
     stop.is_watched |= name in TIMED_STAGES
     output = stage.compute(context)
     if stopped := output.cut_short and stop.asked.is_set():
+        if to_beat < math.inf and not stop.keeps_plan:  # the run has a better plan already, which must stay
+            raise KeyboardInterrupt
         stop.note_plan()
     files = _files_of(name, output, now.run)
     (draft / name).mkdir()
@@ -90,6 +96,14 @@ def copy_stage(name: StageName, now: Conditions, draft: Path, other: RunFolder) 
     for file in [*other.manifest(name).outputs, f"{name}/{MANIFEST}"]:
         shutil.copyfile(other.path / file, draft / file)
     return True
+
+
+def _stored_cost(run: RunFolder) -> float:
+    """Of the plan that the run holds for the same tables and rules, less what rounding could explain."""
+    with suppress(InputError):
+        if (cost := run.read(IpResult)["cost"].item()) is not None:
+            return cost - 1e-9 * abs(cost)
+    return math.inf
 
 
 def _files_of(stage: StageName, output: StageOutput, run: RunFolder) -> dict[str, bytes]:

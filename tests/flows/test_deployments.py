@@ -251,7 +251,8 @@ def test_cancelling_the_scenarios_deployment_stops_its_solves(service, two_route
 def test_a_cancelled_flow_run_stops_and_keeps_its_plan(service, two_routes, solved, tmp_path):
     holding, logs = hold(out := tmp_path / "out", "ip"), [tmp_path / "run.log", tmp_path / "scenarios.log"]
     commands = [["run", two_routes, "--out", out / "alone"], ["scenarios", one_scenario(two_routes), "--out", out]]
-    shutil.rmtree(solved / "report")
+    for stage in ("ip", "report"):
+        shutil.rmtree(solved / stage)
     deployed = ask_for(service, "rerun", run=str(solved.rename(out / "deployed")), stage="ip", later_stages=True)
     folders = [out / name for name in ("alone", "base", "deployed")]
     with ExitStack() as stack:

@@ -129,6 +129,19 @@ def test_ctrl_c_stops_even_compiled_code(solved, tmp_path):
     assert contents(solved) == before
 
 
+def test_a_second_ctrl_c_does_not_wait_for_the_plan(two_routes, tmp_path):
+    log, out = tmp_path / "log", tmp_path / "out"
+    command = [sys.executable, "-c", WAITS_TO_BE_STOPPED.replace("not context.stop.wait(0.1)", "not time.sleep(0.1)")]
+    with started([*command, "run", two_routes, "--out", out, "--direct"], log) as process:
+        wait_until(lambda: "waiting" in log.read_text(), process)
+        process.send_signal(signal.SIGINT)
+        wait_until(lambda: "Press Ctrl-C again" in log.read_text(), process)
+        time.sleep(2 * ECHO_SECONDS)
+        process.send_signal(signal.SIGINT)
+        assert process.wait(60) == 130
+    assert RunFolder(out).has("lp") and not RunFolder(out).has("ip")
+
+
 def test_a_command_that_is_stopped_reports_its_best_plan(two_routes, tmp_path):
     log, out = tmp_path / "log", tmp_path / "out"
     command = [sys.executable, "-c", WAITS_TO_BE_STOPPED, "run", two_routes, "--out", out, "--direct"]
@@ -147,10 +160,6 @@ def test_a_stopped_solve_resumes_from_its_checkpoint(solved, tmp_path, stage, st
     with started(command, log) as process:
         wait_until(lambda: "saved" in log.read_text(), process)
         process.send_signal(stop)
-        if stop == signal.SIGINT:  # the first would wait for the stage
-            wait_until(lambda: "Press Ctrl-C again" in log.read_text(), process)
-            time.sleep(2 * ECHO_SECONDS)
-            process.send_signal(stop)
         assert process.wait(60) == code
     assert contents(solved) == before
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import longhaul
 import pytest
+from longhaul.schemas.ip import IpResult
 from longhaul.tasks import ip, lp, network
 from longhaul.tasks.runs import stopping
 from longhaul.tasks.runs.run_folder import RunFolder
@@ -54,13 +55,35 @@ def test_the_plan_is_reported_before_the_interrupt_is_raised(two_routes, tmp_pat
 
 
 @pytest.mark.parametrize(("module", "times"), [(network, 1), (ip, 2)])
-def test_another_stage_or_a_second_ctrl_c_does_not_wait(solved, monkeypatch, module, times):
-    before = contents(solved)
+def test_another_stage_or_a_second_ctrl_c_does_not_wait(two_routes, tmp_path, monkeypatch, module, times):
     monkeypatch.setattr(stopping, "ECHO_SECONDS", 0)
     press_ctrl_c_in(monkeypatch, module, times)
     with pytest.raises(KeyboardInterrupt):
+        longhaul.solve(two_routes, tmp_path / "out")
+    assert longhaul.open_run(tmp_path / "out").status()[module.STAGE.name] == "missing"
+
+
+@pytest.mark.parametrize("module", [lp, ip])
+def test_a_stopped_rerun_leaves_a_plan_that_it_has_not_beaten(solved, monkeypatch, module):
+    before = contents(solved)
+    press_ctrl_c_in(monkeypatch, module)
+    with pytest.raises(KeyboardInterrupt):
         longhaul.solve(None, solved, from_stage=module.STAGE.name)
     assert contents(solved) == before
+
+
+def test_a_stopped_rerun_keeps_a_better_plan(solved, monkeypatch):
+    def dearer(context, compute=ip.STAGE.compute):
+        output = compute(context)
+        return replace(output, tables={**output.tables, IpResult: output.tables[IpResult].with_columns(cost=1e9)})
+
+    with monkeypatch.context() as patch:
+        patch.setattr(ip, "STAGE", replace(ip.STAGE, compute=dearer))
+        computed(solved, from_stage="ip", to_stage="ip")
+    press_ctrl_c_in(monkeypatch, ip)
+    with pytest.raises(KeyboardInterrupt):
+        longhaul.solve(None, solved, from_stage="ip")
+    assert longhaul.open_run(solved).table("ip", IpResult.__table__)["cost"].item() == pytest.approx(BEST_COST)
 
 
 def test_one_signal_delivered_twice_counts_once(monkeypatch):
