@@ -17,7 +17,7 @@ from ..tables.columns import IGNORE, USER_TABLES, header_key, readable_columns
 from ..tables.encoding import decoded
 from ..tables.findings import Findings, listed, nearest, refusal
 from ..tables.grid import Source
-from ..tables.header.titles import JOINS
+from ..tables.header.parts import JOINS
 from .locate import SETTINGS_FILE, locate
 
 OVERRIDES = "--set"

@@ -10,8 +10,8 @@ from typing import Any
 from .cells import NumberedRows, Spread, is_ruled, trimmed
 from .columns import Column
 from .findings import Findings, Reading
+from .header.parts import Match
 from .header.search import Header
-from .header.titles import Match
 from .languages import folded
 from .limits import MAX_ROWS, too_many_rows
 from .notes import Note

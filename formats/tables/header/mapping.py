@@ -6,7 +6,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from ..columns import IGNORE, Column, header_key, readable_columns
-from .titles import JOINS, Match, note_in
+from .parts import JOINS, Match
+from .titles import note_in
 
 _LAST_BRACKET = re.compile(r"(.+?)\s*[(\[]([^)\]]*)[)\]]")
 _ADDED_BY_EXPORT = ("previous_fleet",)

@@ -17,7 +17,8 @@ from ..notes import Note
 from ..periods import looks_like_dates
 from ..units import names_a_unit
 from .mapping import Mapped, find_mapped, is_own_format, places_named
-from .titles import Match, guess_period, match_titles
+from .parts import Match
+from .titles import guess_period, match_titles
 
 ROWS_SEARCHED = 50
 ROWS_SAMPLED = 30
