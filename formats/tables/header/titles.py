@@ -85,14 +85,13 @@ def match_titles(
             and all(re.fullmatch(r"\D{3,}", str(cell)) for cell in sample[1:] or sample)
         ):
             name, rank, note = _AIRPORT_TITLES[name], 1000, ""
-        if (
-            over
-            and column.kind != "code"
-            and (_is_qualifier(over) or re.fullmatch(r"(?i)(local|utc|gmt) times?", over))
-        ):
+        is_fallback = rows == "upper"
+        qualifies = _is_qualifier(over) or re.fullmatch(r"(?i)(local|utc|gmt) times?", over)
+        if over and qualifies and column.kind != "code":
             note, rows = f"{note} {over}".strip(), "upper"
         order = (
             *_fitness(column, note, times),
+            is_fallback,
             rank > 1,
             stripped if rank <= 1 else 0,
             rank,
@@ -116,7 +115,8 @@ def _named_in_two_rows(
         return own, "own"
     if both:
         return both, "both"
-    if (may_stand_alone or not title) and (upper := _named(table, over)):
+    upper = _named(table, over) if may_stand_alone or not title else None
+    if upper and (not title or upper[0].required or upper[0].kind == "days"):
         return (*upper[:3], f"{upper[3]} {title}".strip()), "upper"
     return None, "own"
 
