@@ -42,7 +42,7 @@ def scenarios(
         console.print(plain(line))
 
     if direct:
-        raise_if_all_failed(compare_directly(read_scenario_file(file, case), out, workers, tell, stop))
+        raise_if_all_failed(compare_directly(read_scenario_file(file, case), out, workers, stop, tell, warn))
     else:
         from ..flows.launch import launcher
 

@@ -5,9 +5,16 @@ import re
 from rich.console import Console
 from rich.text import Text
 
+
+class _ErrorConsole(Console):
+    def on_broken_pipe(self) -> None:
+        """Rich would exit. But Ctrl-C also ends a `tee` that reads the progress, before the plan is stored."""
+        self.quiet = True
+
+
 # Soft wrapping leaves long lines to the terminal, so that paths and messages can be copied and searched whole.
 console = Console(highlight=False, markup=False, emoji=False, soft_wrap=True)
-error_console = Console(highlight=False, markup=False, emoji=False, soft_wrap=True, stderr=True)
+error_console = _ErrorConsole(highlight=False, markup=False, emoji=False, soft_wrap=True, stderr=True)
 
 CONTROL_CODES = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 

@@ -64,9 +64,14 @@ class Stop:
 
 @contextmanager
 def deferring_signals(stop: Stop) -> Iterator[None]:
-    """While the runner watches `stop`, a first signal sets that, and has its usual effect only after the block."""
+    """While the runner watches `stop`, a first signal sets that, and has its usual effect only after the block.
+
+    A signal that the program handles in its own way, or ignores, is left alone.
+    """
     usual = {number: signal.getsignal(number) for number in STOP_SIGNALS}
-    usual = {number: handler for number, handler in usual.items() if handler not in (None, signal.SIG_IGN)}
+    usual = {
+        number: handler for number, handler in usual.items() if handler in (signal.SIG_DFL, signal.default_int_handler)
+    }
     if threading.current_thread() is not threading.main_thread():
         usual = {}
     deferred: list[int] = []

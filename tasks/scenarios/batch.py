@@ -38,13 +38,13 @@ def usual_workers(study: Study) -> int:
 
 
 def compare_directly(
-    study: Study, out: Path, workers: int | None, tell: Callable[[str], None], stop: Stop
+    study: Study, out: Path, workers: int | None, stop: Stop, tell: Callable[[str], None], warn: Callable[[str], None]
 ) -> pl.DataFrame:
     """Once stopped, it raises KeyboardInterrupt and leaves any earlier comparison as it is."""
     with scenario_jobs(study, out) as jobs, ThreadPoolExecutor(workers or usual_workers(study)) as pool:
         futures = [pool.submit(job.run_in_own_process, stop.asked.is_set) for job in jobs]
         try:
-            with stop.waiting_for_processes(tell):
+            with stop.waiting_for_processes(warn):
                 for row in (future.result() for future in as_completed(futures)):
                     if row["status"] != "stopped" or row.get("cost") is not None:
                         tell(outcome_line(row))

@@ -2,6 +2,7 @@
 
 import resource
 import signal
+import subprocess
 import sys
 import time
 
@@ -145,11 +146,15 @@ def test_a_second_ctrl_c_does_not_wait_for_the_plan(two_routes, tmp_path):
 def test_a_command_that_is_stopped_reports_its_best_plan(two_routes, tmp_path):
     log, out = tmp_path / "log", tmp_path / "out"
     command = [sys.executable, "-c", WAITS_TO_BE_STOPPED, "run", two_routes, "--out", out, "--direct"]
-    with started(command, log) as process:
-        wait_until(lambda: "waiting" in log.read_text(), process)
-        process.terminate()
-        assert process.wait(120) == 130
-    assert all(words in log.read_text() for words in ("Stopping:", "stopped early", f"{BEST_COST:,.0f}", "Report:"))
+    with log.open("wb") as output, subprocess.Popen(command, stdout=output, stderr=subprocess.PIPE) as process:
+        try:
+            wait_until(lambda: "waiting" in log.read_text(), process)
+            process.stderr.close()  # as when the same Ctrl-C ends a `tee`
+            process.terminate()
+            assert process.wait(120) == 130
+        finally:
+            process.kill()
+    assert f"{BEST_COST:,.0f}" in log.read_text() and "Report:" in log.read_text()
     assert RunFolder(out).summary()["cost"] == pytest.approx(BEST_COST)
 
 

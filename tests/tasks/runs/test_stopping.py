@@ -17,7 +17,9 @@ from run_case import BEST_COST, computed, contents
 @pytest.fixture(autouse=True)
 def usual_ctrl_c():
     before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    watcher = signal.set_wakeup_fd(-1)  # that of a command which an earlier test ran in this process
     yield
+    signal.set_wakeup_fd(watcher, warn_on_full_buffer=False)
     signal.signal(signal.SIGINT, before)
 
 
@@ -84,6 +86,13 @@ def test_a_stopped_rerun_keeps_a_better_plan(solved, monkeypatch):
     with pytest.raises(KeyboardInterrupt):
         longhaul.solve(None, solved, from_stage="ip")
     assert longhaul.open_run(solved).table("ip", IpResult.__table__)["cost"].item() == pytest.approx(BEST_COST)
+
+
+def test_a_programs_own_handler_is_left_alone(solved, monkeypatch):
+    handled = []
+    signal.signal(signal.SIGINT, lambda *_: handled.append(True))
+    press_ctrl_c_in(monkeypatch, ip)
+    assert longhaul.solve(None, solved, from_stage="ip", to_stage="ip").status()["ip"] == "fresh" and handled
 
 
 def test_one_signal_delivered_twice_counts_once(monkeypatch):
