@@ -49,7 +49,7 @@ def leads(figures: Figures) -> list[str]:
     if (gap := Gap.of(figures)).is_far:
         cancelled = figures.get("cancelled_legs")
         cancels = f" It cancels {cancelled:,} of {counted(figures['legs'], 'leg')}." if cancelled else ""
-        left = "No bound was proven" if gap.money is None else f"Another may be better by {_amount(figures)}"
+        left = "No bound was proven" if gap.money is None else f"Another may be better by up to {_amount(figures)}"
         said.append(f"This plan may be far from the best, so no saving is claimed. {left}.{cancels}")
     if lacks_demand(figures):
         lacking = figures["legs_without_demand"]
@@ -93,13 +93,13 @@ def _proof(figures: Figures) -> str:
     if status == "no_plan":
         return f"The search stopped because {why}. It found no plan, and has not proven that none exists."
     if gap.is_optimal(status):
-        if gap.penalties:
+        if gap.counts_penalties:
             base = " of the real cost" if gap.has_large_penalties else ""
             return f"Proven optimal, counting penalties: no plan is better by more than one part in a million{base}."
         return "Proven optimal: no plan is cheaper by more than one part in a million."
     if gap.money is None:
         return f"No bound was proven, so a much cheaper plan may exist. The search stopped because {why}."
-    bounded = f"No plan can be {'better' if gap.penalties else 'cheaper'} by more than {_amount(figures)}."
+    bounded = f"No plan can be {'better' if gap.counts_penalties else 'cheaper'} by more than {_amount(figures)}."
     if status == "optimal":
         return f"{bounded} The search stopped there, because that is so little beside the penalties."
     if status != "feasible":
@@ -118,7 +118,7 @@ def _amount(figures: Figures) -> str:
         shares = {" of the real cost": gap.of_real_cost, " of the cost with penalties": gap.of_objective}
         shares = {} if gap.of_real_cost is None else shares
     spelt = "; ".join(gap_percent(share) + base for base, share in shares.items() if share is not None)
-    counting = ", counting penalties" if gap.penalties else ""
+    counting = ", counting penalties" if gap.counts_penalties else ""
     return f"{money(gap.money, figures['currency'])} a week{counting}{f' ({spelt})' if spelt else ''}"
 
 

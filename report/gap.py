@@ -18,11 +18,12 @@ class Gap:
     cost: float | None
     real_cost: float | None
     lower_bound: float | None
+    penalties_in_use: bool = False  # even if this plan pays none
 
     @classmethod
     def of(cls, figures: Mapping[str, Any]) -> "Gap":
         """From a headline, a summary of any release, or a row of a comparison of scenarios."""
-        return cls(figures["cost"], figures["real_cost"], figures["lower_bound"])
+        return cls(figures["cost"], figures["real_cost"], figures["lower_bound"], bool(figures.get("penalties_in_use")))
 
     @property
     def money(self) -> float | None:
@@ -31,6 +32,11 @@ class Gap:
     @property
     def penalties(self) -> float | None:
         return None if self.cost is None or self.real_cost is None else round(self.cost - self.real_cost, 2)
+
+    @property
+    def counts_penalties(self) -> bool:
+        """A plan that pays more penalties may then be cheaper than the best one."""
+        return self.penalties_in_use or bool(self.penalties)
 
     @property
     def of_objective(self) -> float | None:

@@ -66,6 +66,7 @@ def report_tables(tables: Tables, settings: Settings, record: SolveRecord) -> Ta
         "balanced": sorted(schedule["origin"]) == sorted(schedule["destination"]),
         "flights": schedule.select("flight", "origin").n_unique(),
         "ferry_candidates": tables[Legs].height - schedule.height,
+        "penalties_in_use": headline.penalties_in_use(tables, settings),
         "ferries_allowed": settings.rules.ferries,
         "legs_without_demand": len(without_demand),
     }

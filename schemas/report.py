@@ -85,6 +85,9 @@ class Headline(ReportTable):
         ge=0, nullable=True, description="Checks that end more than the elapsed limit before a later landing."
     )
     penalties: float = Field(nullable=True, description="`cost` - `real_cost`.")
+    penalties_in_use: bool = Field(
+        nullable=True, description="The case has penalties, whether or not the plan pays any."
+    )
     real_gap: float = Field(ge=0, nullable=True, description="`gap_cost` / `real_cost`, which no penalty can shrink.")
     far_from_bound: bool = Field(nullable=True, description="The gap is over 5%, so the report claims no saving.")
     ferries_allowed: bool = Field(nullable=True, description="The plan could add ferries, of those on offer.")

@@ -9,6 +9,7 @@ from ...schemas import report
 from ...schemas.ingest import Barred, LegCosts, Legs, OptionalLegs, Trips
 from ...schemas.ip import CurrentFleeting, IpResult
 from ...schemas.lp import LpResult
+from ...schemas.settings import Settings
 from ..gap import Gap
 from ..routing import Tables
 from ..verify import Verdict
@@ -56,6 +57,11 @@ def _c_min(tables: Tables) -> float | None:
     scheduled = tables[Legs].filter(ferry=False).select("leg")
     costs = scheduled.join(pl.concat([cheapest, stranded]), on="leg", how="left", maintain_order="left")["cost"]
     return None if costs.has_nulls() else float(costs.sum())
+
+
+def penalties_in_use(tables: Tables, settings: Settings) -> bool:
+    on_stations = (tables[LegCosts]["station_penalty"] != 0).any()
+    return on_stations or any(getattr(settings.rules, name) for name in report.PENALTIES if name != "station_penalty")
 
 
 def legs_without_demand(tables: Tables) -> pl.Series:

@@ -90,6 +90,13 @@ def test_a_gap_is_judged_against_the_real_cost(gap, is_far, is_optimal):
     assert (gap.is_far, gap.is_optimal("optimal")) == (is_far, is_optimal)
 
 
+def test_a_plan_that_avoids_its_penalties_is_not_called_the_cheapest(everywhere):
+    texts, _ = everywhere(
+        edit(CASE, IpResult, status="optimal", lower_bound=PLAN_COST), rules={"mixed_fleet_penalty": 9}
+    )
+    assert all("counting penalties" in text and "cheaper" not in text for text in texts)
+
+
 def test_cancellations_have_one_cost(everywhere):
     texts, page = everywhere(with_cancellations(CASE))
     assert (
