@@ -6,6 +6,7 @@ from typing import Any
 
 from .columns import USER_TABLES, Column
 from .header.search import Header
+from .limits import MAX_CELL_CHARACTERS
 
 FEWEST_WORDS = 6  # of a sentence, where a fleet's name could stand
 _LABELLED = re.compile(r"[*©†(`]|[^:]*[^\W\d][^:]*:(\s|$)|(?i:sources?|notes?|copyright|end of)\b")
@@ -15,7 +16,9 @@ _FIGURE = re.compile(r"\W{0,3}\d.{0,24}")
 
 
 def _is_prose(cell: Any) -> bool:
-    return isinstance(cell, str) and (bool(_LABELLED.match(cell)) or len(cell.split()) >= FEWEST_WORDS)
+    return isinstance(cell, str) and (
+        bool(_LABELLED.match(cell[:MAX_CELL_CHARACTERS])) or len(cell.split()) >= FEWEST_WORDS
+    )
 
 
 def _fits(column: Column, cell: Any) -> bool:
@@ -68,7 +71,8 @@ class RowShape:
         first = next(place for place, cell in enumerate(cells) if cell is not None)
         fitting = self._fitting(cells)
         is_filled = all(cells[place] is not None for place in (*self._keys, *self._figures))
-        return len(fitting) > 1 or first in fitting or (bool(fitting) and is_filled and not _is_prose(cells[first]))
+        could_be = is_filled and bool(fitting or not self._figures) and not _is_prose(cells[first])
+        return len(fitting) > 1 or first in fitting or could_be
 
     def lacks_key_and_figures(self, cells: Sequence[Any]) -> bool:
         is_unnamed = all(cells[place] is None for place in self._keys)

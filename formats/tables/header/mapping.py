@@ -10,7 +10,7 @@ from .parts import JOINS, Match
 from .titles import note_in
 
 _LAST_BRACKET = re.compile(r"(.+?)\s*[(\[]([^)\]]*)[)\]]")
-_ADDED_BY_EXPORT = ("previous_fleet",)
+_ADDED_BY_EXPORT = "previous_fleet"
 
 Named = str | int  # a header, or the column's number from 1
 ColumnMap = Mapping[str, Named | tuple[Named, ...]]
@@ -22,6 +22,7 @@ class Mapped:
     unread: set[str] = field(default_factory=set)  # columns that are mapped to nothing
     ignored: set[int] = field(default_factory=set)
     faults: dict[str, str] = field(default_factory=dict)  # by column, why its mapping does not fit this row
+    is_set_aside: bool = False  # the table is in longhaul's own format, and the mapping is another's
 
     @property
     def places(self) -> set[int]:
@@ -40,7 +41,7 @@ def places_named(name: Named, titles: Sequence[str], labels: Sequence[str]) -> l
 
 def is_own_format(table: str, titles: Sequence[str]) -> bool:
     """As longhaul writes the table, in an export, a subset or a scenario."""
-    return set(titles) <= {"", *_ADDED_BY_EXPORT, *(column.name for column in readable_columns(table))}
+    return set(titles) <= {"", _ADDED_BY_EXPORT, *(column.name for column in readable_columns(table))}
 
 
 def find_mapped(table: str, mapping: ColumnMap, titles: Sequence[str], labels: Sequence[str]) -> Mapped:
@@ -57,8 +58,8 @@ def find_mapped(table: str, mapping: ColumnMap, titles: Sequence[str], labels: S
             mapped.faults[name] = found
     # The mapping stays in case.toml when longhaul's own output takes the table's place.
     is_own = mapping and is_own_format(table, titles)
-    is_moved = mapped.faults or _ADDED_BY_EXPORT[0] in titles or any(str(each).isdecimal() for each in mapping.values())
-    return Mapped() if is_own and is_moved else mapped
+    is_moved = mapped.faults or _ADDED_BY_EXPORT in titles or any(str(each).isdecimal() for each in mapping.values())
+    return Mapped(is_set_aside=True) if is_own and is_moved else mapped
 
 
 def _match(
@@ -66,15 +67,16 @@ def _match(
 ) -> Match | str:
     places, notes = [], []
     for name in theirs:
-        found, added = places_named(name, titles, labels), ""
-        if not found and (with_unit := _LAST_BRACKET.fullmatch(str(name))):
-            found, added = places_named(with_unit[1], titles, labels), with_unit[2]
+        found, with_unit = places_named(name, titles, labels), _LAST_BRACKET.fullmatch(str(name))
+        if with_unit and not found:
+            found = places_named(with_unit[1], titles, labels)
         if not found:
             return f"names the header {name!r}, which the table does not have"
         if len(found) > 1:
             return f"names the header {name!r}, which the columns {found[0] + 1} and {found[1] + 1} both have"
         places += found
-        notes.append(added or note_in(table, labels[found[0]], column))
+        label = labels[found[0]]
+        notes.append(with_unit[2] if with_unit and with_unit[2] not in label else note_in(table, label, column))
     return Match(tuple(places), notes[-1], join=JOINS[column.name][0] if len(places) > 1 else None)
 
 

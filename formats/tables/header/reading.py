@@ -33,6 +33,8 @@ def read_header(file: str, header: Header, settings: Settings, findings: Finding
         elif is_own and not column.required and (close := nearest(column.name, header.unused.values(), cutoff=0.8)):
             advice = f"If it is {column.name}, {how_to_map(header.table, column.name, close)}."
             findings.warn(file, f"The column {close!r} is not read. {advice}", header.row)
+    if header.mapped.is_set_aside:
+        findings.warn(file, f"[columns.{header.table}] is not used, because the table has longhaul's own headers.")
     _refuse_missing(file, header, findings)
     return units if len(findings.problems) == before else None
 

@@ -3,11 +3,11 @@
 import re
 
 import pytest
-from input_cases import FILES, assert_same_case, ingest, problems, write_files
+from input_cases import FILES, assert_same_case, ingest, problems, warnings, write_files
 from longhaul.formats.case.contents import apply_overrides, read_settings, read_user_tables
 from longhaul.formats.export.spreadsheets import write_case
 from longhaul.formats.tables.columns import USER_TABLES
-from longhaul.schemas.ingest import Fleets, Legs
+from longhaul.schemas.ingest import Fleets, Legs, Recaptures
 from longhaul.tasks.inspection.subset import cut_subset
 from schedules import FLEETS, PLAIN, SCHEDULE, blocks, read, refusal, write
 from xlsxwriter import Workbook
@@ -121,6 +121,15 @@ def test_a_mapping_wins_over_a_known_header_and_keeps_its_unit(tmp_path):
     mapping |= {"turn_minutes": "Boden h", "range_km": 7}
     found = read(tmp_path, overrides={"columns.fleets": mapping}, fleets_csv=fleets)[Fleets]
     assert found.select(*mapping).row(0) == ("738", 5, 3000, 90, 1852)
+
+
+def test_a_mapping_may_add_a_unit_and_is_never_set_aside_in_silence(tmp_path):
+    files = EVERY_TABLE | {"recapture_csv": "from,to,Anteil\nA1,A2,20\n"}
+    tables = ingest(
+        write_files(tmp_path, **files), {"columns.recapture.rate": "Anteil (%)", "columns.fleets.seats": "X"}
+    )
+    assert set(tables[Recaptures]["rate"]) == {0.2}
+    assert "[columns.fleets] is not used" in warnings(tables)
 
 
 def test_a_doubt_is_settled_by_a_mapping(tmp_path):
