@@ -41,4 +41,7 @@ def check(
         console.print(plain(f"Current fleeting: {detail}", "" if flyable == "yes" else "yellow"))
     if found.infeasible:
         raise InfeasibleError("\n".join(["No plan exists.", *found.diagnosis["message"]]))
-    console.print(plain("Nothing was found that rules out a plan."))
+    for message in found.diagnosis["message"]:
+        console.print(plain(message, "yellow"))
+    if found.diagnosis.is_empty():
+        console.print(plain("Nothing was found that rules out a plan."))

@@ -16,6 +16,7 @@ STOPPED = {
     "time_limit": "it reached the time limit",
     "node_limit": "it reached the node limit",
     "stalled": "it had long stopped improving",
+    "stopped": "it was asked to",
     "exhausted": "nothing was left to search",
 }
 CURRENT_FLEETING_CAVEAT = {

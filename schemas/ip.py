@@ -6,7 +6,7 @@ from .ingest import LegList
 from .table import WEEK_MINUTES, Table
 
 STATUSES = ["optimal", "within_gap", "feasible", "infeasible", "no_plan"]
-STOP_REASONS = ["gap", "time_limit", "node_limit", "stalled", "exhausted"]
+STOP_REASONS = ["gap", "time_limit", "node_limit", "stalled", "exhausted", "stopped"]
 
 
 class IpTable(Table):

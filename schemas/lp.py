@@ -3,6 +3,7 @@
 from pandera.polars import Field
 
 from .ingest import LegList
+from .ip import CurrentFleeting, CurrentStrings
 from .table import Table
 
 
@@ -15,8 +16,10 @@ class LpResult(LpTable):
 
     __table__ = "result"
 
-    status: str = Field(isin=["optimal", "stopped", "infeasible"], description="`infeasible` is proven.")
-    restricted: bool = Field(description="Islands were on, so the status and objective are not the full problem's.")
+    status: str = Field(
+        isin=["optimal", "stopped", "infeasible"], description="`infeasible` is proven unless `restricted`."
+    )
+    restricted: bool = Field(description="Islands were on, or only the ferries on offer were shown to fail.")
     objective: float = Field(nullable=True, description="Optimum of the LP that was solved; null unless optimal.")
     lower_bound: float = Field(nullable=True, description="Proven for the whole problem; null if infeasible.")
 
@@ -49,10 +52,39 @@ class Rounds(LpTable):
     __table__ = "rounds"
 
     round: int = Field(ge=1, unique=True, description="Round.")
-    algorithm: str = Field(description="What solved the master.")
+    algorithm: str = Field(description="What solved the master; `none` where the row only notes a first plan.")
     objective: float = Field(description="The master's value, artificial columns included.")
     bound: float = Field(description="Best proven bound so far.")
     columns: int = Field(ge=0, description="Strings in the master.")
     columns_added: int = Field(ge=0, description="Strings that pricing added.")
     master_seconds: float = Field(ge=0, description="Time in the master.")
     pricing_seconds: float = Field(ge=0, description="Time in pricing.")
+    seconds: float = Field(ge=0, nullable=True, description="Since the solve began.")
+    incumbent: float = Field(nullable=True, description="Cost of the best plan so far; null before the first.")
+
+
+class FirstPlan(LpTable):
+    """The strings of the best plan that was found beside the LP, from which the ip stage goes on. It is not verified.
+
+    Where no plan was found, these are the strings of the nearest attempt, or none.
+    """
+
+    __table__ = "first_plan"
+    __since_format__ = 3
+
+    fleet: str = Field(description="Fleet.")
+    legs: LegList = Field(description="Legs in flying order; a check follows the last.")
+
+
+class RoutedFleeting(CurrentFleeting):
+    """The verdicts on today's fleeting, which is routed beside the LP. If complete, the ip stage takes them over."""
+
+    __stage__ = "lp"
+    __since_format__ = 3
+
+
+class RoutedStrings(CurrentStrings):
+    """The strings that go with those verdicts."""
+
+    __stage__ = "lp"
+    __since_format__ = 3

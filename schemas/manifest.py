@@ -7,7 +7,7 @@ from typing import Any, Literal, Self, get_args
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 StageName = Literal["ingest", "network", "lp", "ip", "report"]
 STAGE_NAMES: tuple[StageName, ...] = get_args(StageName)

@@ -6,13 +6,14 @@ questions, and `thesis` holds experiments.
 """
 
 from .bounding import DualPrices, LpOutcome, LpSolution, proven_bound, solve_lp
+from .first_plan import Leads
 from .lp.root import Round
 from .model.plan import Plan
 from .model.problem import NONE, UNLIMITED, WEEK, Flags, Floats, Forecast, Ints, Problem
 from .model.rotations import chain
 from .model.strings import Strings
 from .model.time_lines import TimeLines, time_lines_of
-from .planning import Leads, Planning, Tidying, find_plan
+from .planning import Planning, Tidying, find_plan
 from .questions.counting import lp_is_infeasible, solve_for_count, without_costs
 from .questions.easing import Easing, Lever, is_a_plan, least_steps
 from .questions.fleeting import FleetingVerdict, Routing, is_balanced, route_fleeting

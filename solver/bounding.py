@@ -1,20 +1,24 @@
 """The first half of a solve: the LP, and the bound that its dual prices prove."""
 
 from collections.abc import Callable, Mapping
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass, replace
-from functools import partial
 from threading import Event
 
 import numpy as np
 
+from .first_plan import FirstPlan, Leads
 from .lp.column_generation import ColumnGeneration
-from .lp.root import Round, bound_from_duals, solve_root
+from .lp.layered_rounds import LayeredRounds, starts_by_layers
+from .lp.leg_model import FEWEST_LEGS
+from .lp.root import Root, Round, bound_from_duals, solve_root
+from .model.plan import Plan
 from .model.prepared import PreparedProblem
 from .model.problem import Floats, Problem
 from .model.strings import Strings
 from .model.subproblem import Subproblem
 from .model.time_lines import TimeLines
+from .questions.fleeting import FleetingVerdict
 from .runtime.deadline import Deadline, interruptibly
 from .runtime.options import Experiments
 from .thesis.islands import split_into_islands
@@ -69,6 +73,8 @@ class LpOutcome:
     solution: LpSolution
     rounds: tuple[Round, ...] = ()
     cut_short: bool = False  # by the clock
+    first_plan: Strings | None = None  # or a draft
+    today: FleetingVerdict | None = None
 
 
 def whole_problem(problem: Problem, time_lines: TimeLines, *, islands: bool = False) -> Subproblem:
@@ -84,32 +90,68 @@ def solve_lp(
     on_round: Callable[[Round, LpSolution], None] = lambda *_: None,
     threads: int = 1,
     stop: Event | None = None,
+    leads: Leads | None = None,
+    on_plan: Callable[[Plan], None] = lambda _: None,
 ) -> LpOutcome:
-    """Solve the LP in its share of the `seconds` that it and the search have together. Threads change no result."""
+    """Solve the LP in its share of the `seconds` that it and the search have together, and seek a first plan beside it.
+
+    `on_plan` is told of each better plan, from another thread.
+    """
     load_kernels()
-    deadline = Deadline(
-        seconds * (SHARE_OF_TIME if experiments.master.algorithm is None else EXPERIMENT_SHARE), stop=stop
-    )
+    limit = Deadline(seconds, stop=stop)
+    deadline = limit.share(SHARE_OF_TIME if experiments.master.algorithm is None else EXPERIMENT_SHARE)
     whole = whole_problem(problem, time_lines, islands=experiments.islands)
     lp = ColumnGeneration(whole) if start is None else start.resumed(whole)
-
-    def proven(finished: Round) -> Round:
-        return replace(finished, bound=whole.prepared.least_cost) if experiments.islands else finished
+    first, rounds, jobs = FirstPlan(whole, limit, on_plan), [], []
+    # Where plans are slow to come by strings, the LP's stage waits for the first. Elsewhere it takes one that is ready.
+    waits = experiments == Experiments() and starts_by_layers(problem)
 
     def report(finished: Round) -> None:
-        on_round(proven(finished), LpSolution(lp.strings, lp.values))
+        bound = whole.prepared.least_cost if experiments.islands else finished.bound
+        rounds.append(replace(finished, bound=bound, incumbent=first.cost))
+        on_round(rounds[-1], LpSolution(lp.strings, lp.values))
 
-    with ThreadPoolExecutor(threads) as pool:
-        each = pool.map if threads > 1 else map
-        has_prices = start is not None and start.prices is not None
-        solve = partial(solve_root, lp, deadline, experiments.master, report, has_prices=has_prices, each=each)
-        root = interruptibly(solve, deadline)
+    def beside(step: Callable[..., None], *arguments: object) -> None:
+        jobs.append(second_thread.submit(step, *arguments))
+        wait(jobs if threads == 1 else ())
+
+    def round_when_fair(layered: LayeredRounds) -> None:
+        if waits and len(jobs) == 1 and layered.is_fair_start:
+            beside(first.from_layers, layered.as_strings())
+
+    def solve() -> Root:
+        beside(first.from_leads, leads or Leads())
+        if not waits and threads > 1 and experiments == Experiments() and problem.leg_count >= FEWEST_LEGS:
+            beside(first.from_layers)
+        each, has_prices = pool.map if threads > 1 else map, start is not None and start.prices is not None
+        root = solve_root(
+            lp, deadline, experiments.master, report, has_prices=has_prices, each=each, on_layers=round_when_fair
+        )
+        if root.status == "infeasible":
+            first.most_work = 0
+        elif waits and len(jobs) == 1:
+            beside(first.from_layers, lp.copy())
+        elif not waits and not root.is_late:
+            first.most_work = root.work
+        for job in jobs:
+            job.result()
+        return root
+
+    with ThreadPoolExecutor(threads) as pool, ThreadPoolExecutor(1) as second_thread:
+        root = interruptibly(solve, limit)
     prices = DualPrices.of(whole, root.duals)
     bound = None if root.status == "infeasible" else root.bound
     if experiments.islands:
         bound = proven_bound(problem, time_lines, prices)
-    solution, cut_short = LpSolution(root.strings, root.values, prices), root.status == "stopped" and deadline.passed
-    return LpOutcome(root.status, root.objective, bound, solution, tuple(map(proven, root.rounds)), cut_short)
+    solution, cut_short = (
+        LpSolution(root.strings, root.values, prices),
+        (root.status == "stopped" and root.is_late) or limit.passed,
+    )
+    plan = first.best.strings if first.best else None
+    if rounds and rounds[-1].incumbent != first.cost:
+        idle = {"columns_added": 0, "master_seconds": 0, "pricing_seconds": 0}
+        rounds.append(replace(rounds[-1], algorithm="none", seconds=limit.elapsed, incumbent=first.cost, **idle))
+    return LpOutcome(root.status, root.objective, bound, solution, tuple(rounds), cut_short, plan, first.today)
 
 
 def proven_bound(problem: Problem, time_lines: TimeLines, prices: DualPrices) -> float:

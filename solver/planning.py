@@ -1,16 +1,20 @@
 """The second half of a solve: from the LP to the best plan that can be found."""
 
 import math
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from threading import Event
 
+import numpy as np
+
 from .bounding import LpOutcome, whole_problem
+from .first_plan import FLEETING_SHARE, Leads
+from .lp.column_generation import ColumnGeneration
 from .lp.convergence import Goal, converge
+from .lp.layered_rounds import is_large
 from .lp.root import CLOSE_ENOUGH, bound_from_duals
 from .model.plan import Plan
 from .model.prepared import PreparedProblem
-from .model.problem import Ints, Problem
+from .model.problem import NONE, Ints, Problem
 from .model.strings import Strings
 from .model.subproblem import Subproblem
 from .model.time_lines import TimeLines
@@ -18,26 +22,18 @@ from .questions.fleeting import FleetingVerdict, route_fleeting
 from .routing.tidying import tidy
 from .runtime.deadline import Deadline, interruptibly
 from .runtime.options import Experiments, SearchOptions
+from .search.rerouting import nearest_fleeting
 from .search.result import Milestone, Result, within
+from .search.salvage import salvaged
 from .search.turns import OnTurn, Starts, search
 from .thesis.root_columns import search_root_columns
 from .warm_up import load_kernels
 
-FLEETING_SHARE = 0.3  # of the time, at most, for routing the current fleeting
 LATE_LP_SHARE = 0.3  # of the time, at most, for an LP that its own share did not suffice for
 # Moves for each leg; and in all for each turn of the search, so that tidying takes about a tenth of a solve's time.
 LEAST_TIDYING, MOST_TIDYING, TIDYING_PER_TURN = 400, 6000, 12_000
 # Questions that come after the search may run a little past a time limit that it used up.
 LEAST_AFTERTHOUGHT_SECONDS, AFTERTHOUGHT_SHARE, MOST_AFTERTHOUGHT_SECONDS = 2, 0.03, 120
-
-
-@dataclass(frozen=True)
-class Leads:
-    """What may give the search a plan to begin with."""
-
-    route_today: Callable[[Deadline], FleetingVerdict] | None = None  # if the current fleeting is to be routed
-    routed_today: Strings | None = None  # if another run has routed it
-    strings: Mapping[str, Strings | None] = field(default_factory=dict)  # by source; whole plans or parts, legal or not
 
 
 @dataclass(frozen=True)
@@ -86,7 +82,8 @@ def find_plan(
     def plan() -> Planning:
         today = leads.route_today and leads.route_today(deadline.share(FLEETING_SHARE))
         routing = today.strings if today else leads.routed_today
-        starts = _drafts(whole.prepared, {"current fleeting": routing, **leads.strings})
+        known = {"current fleeting": routing, **leads.strings, "first plan": lp.first_plan}
+        starts = [(Plan.of_legal(whole.prepared, strings), source) for source, strings in known.items() if strings]
         result = _search(whole, lp, options, experiments, deadline, starts, on_turn)
         allowance = max(deadline.remaining, LEAST_AFTERTHOUGHT_SECONDS + AFTERTHOUGHT_SHARE * seconds)
         afterthought, maintainable = deadline.after(min(allowance, MOST_AFTERTHOUGHT_SECONDS)), None
@@ -121,11 +118,6 @@ def _tidied(
     return replace(result, plan=plan, bound=bound, trace=trace)
 
 
-def _drafts(prepared: PreparedProblem, known: Mapping[str, Strings | None]) -> list[tuple[Plan, str]]:
-    legal = {source: strings[prepared.is_legal(strings)] for source, strings in known.items() if strings}
-    return [(Plan.of(prepared, strings), source) for source, strings in legal.items()]
-
-
 def _search(
     whole: Subproblem,
     lp: LpOutcome,
@@ -141,9 +133,9 @@ def _search(
     root.bound = bound_from_duals(whole, root.duals) if experiments.islands else lp_bound
 
     root.settle_sides()
-    if lp.status == "stopped" and not experiments.root_columns_only:
+    if lp.status == "stopped" and not experiments.root_columns_only and not is_large(whole.prepared.problem):
         # A dive from far off the optimum is wasted. One round shows whether that is so.
-        tolerance = CLOSE_ENOUGH * max(abs(lp_bound), root.unit)
+        tolerance = CLOSE_ENOUGH * whole.prepared.scale(lp_bound)
         converge(root, Goal(tolerance, whole.prepared.ceiling, deadline.share(LATE_LP_SHARE)))
 
     def proven(milestone: Milestone) -> Milestone:
@@ -153,5 +145,17 @@ def _search(
         result = search_root_columns(root, deadline)
     else:
         result = search(root, options, deadline, starts, lambda latest, *rest: on_turn(proven(latest), *rest))
+        if result.plan is None and result.stop_reason != "exhausted" and whole.prepared.problem.optional.all():
+            result = _with_fallback(result, root, options.seed, deadline)
     bound = lp_bound if experiments.islands else result.bound
     return replace(result, bound=bound, trace=tuple(map(proven, result.trace)))
+
+
+def _with_fallback(result: Result, root: ColumnGeneration, seed: int, deadline: Deadline) -> Result:
+    """Where every leg may be cancelled, what can be routed of the LP's fleeting is a plan."""
+    prepared = root.subproblem.prepared
+    fleeting = nearest_fleeting(root.amounts()[prepared.measures.flown] * 2)
+    cheapest = np.where(prepared.problem.permitted.any(axis=0), prepared.problem.cost.argmin(axis=0), NONE)
+    plan, _ = salvaged(prepared, np.where(fleeting == NONE, cheapest, fleeting), seed, deadline)
+    found = Milestone(deadline.elapsed, plan.cost, result.bound, "fallback", result.nodes)
+    return replace(result, plan=plan, trace=(*result.trace, found))

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..schemas.machine import usable_cores
 from .lp.column_generation import ColumnGeneration, Pace
+from .lp.layered_rounds import LayeredRounds
 from .model.prepared import PreparedProblem
 from .model.problem import NONE, UNLIMITED, WEEK, Problem
 from .model.strings import Strings
@@ -73,6 +74,14 @@ def _column_generation() -> None:
     next(Coaxing(lp, np.random.default_rng(0)).rounds())
 
 
+def _layers() -> None:
+    rounds = LayeredRounds(ColumnGeneration(Subproblem(PreparedProblem.of(round_trip()))))
+    rounds.flow.advance(1, 1)
+    rounds.flow.measure()
+    rounds.flow.moved_to(rounds.flow.network).pair_reduced_costs()
+    rounds.hand_over()
+
+
 def _routing() -> None:
     route_quickly(round_trip(), np.zeros(2, np.int64), effort=0)
 
@@ -84,4 +93,4 @@ def _tidying() -> None:
 
 
 # Between them they call every kernel that a solve is likely to need. Each must be tiny: it is also run as plain Python.
-EXERCISES = (_column_generation, _routing, _tidying)
+EXERCISES = (_column_generation, _layers, _routing, _tidying)

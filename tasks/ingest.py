@@ -123,7 +123,9 @@ def _flag_imbalance(case: Case, ferries: list[Leg], settings: Settings, findings
         message = f"The week does not balance (arrivals less departures: {stations})"
         findings.warn(file, f"{message}, so a plan must {'add ferries or ' * bool(ferries)}leave legs unflown.")
     elif settings.rules.ferries and not ferries:
-        findings.warn(file, "No ferry is offered: the week balances, and no aircraft is stuck away from its bases.")
+        findings.warn(
+            file, "No ferry is offered: the week balances, and no aircraft is stuck or could serve two bases."
+        )
 
 
 def _flag_missing_demand(case: Case, findings: Findings) -> None:

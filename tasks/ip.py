@@ -4,14 +4,14 @@ import math
 from dataclasses import asdict
 
 from ..schemas.ip import CurrentFleeting, CurrentStrings, Diagnosis, IpResult, Rotations, Trace
-from ..schemas.lp import Columns, Duals, LpResult
-from ..solver import Leads, Milestone, Plan, Strings, Tidying, find_plan, interruptibly, status_of
+from ..schemas.lp import Columns, Duals, FirstPlan, LpResult, RoutedFleeting, RoutedStrings
+from ..solver import Milestone, Plan, Strings, Tidying, find_plan, interruptibly, status_of
 from .arrays.case_arrays import build_problem
 from .arrays.checkpoints import Checkpoints
-from .arrays.lp_arrays import MODEL_SETTINGS, MODEL_TABLES, read_lp, read_strings, read_time_lines
+from .arrays.lp_arrays import MODEL_SETTINGS, MODEL_TABLES, read_lp, read_time_lines
 from .arrays.plan_table import rotations_table, through_pairs
 from .arrays.solver_options import experiments_of, search_options
-from .arrays.warm_start import warm_start_plan, warm_start_routing
+from .arrays.warm_start import warm_start_plan
 from .diagnosis.current_fleeting import Today
 from .diagnosis.remedies import diagnose
 from .stage import Progress, Stage, StageContext, StageOutput
@@ -20,11 +20,12 @@ from .stage import Progress, Stage, StageContext, StageOutput
 def compute(context: StageContext) -> StageOutput:
     read, settings = context.read, context.settings
     problem, options = build_problem(read, settings), search_options(settings)
-    checkpoints, today = Checkpoints(context, problem), Today.of(read, settings, options)
-    judged, saved = warm_start_routing(context, today.digest), checkpoints.load()
-    routed_today = read_strings(read, judged[CurrentStrings]) if judged else None
+    checkpoints, today, judged = Checkpoints(context, problem), Today.of(read, settings), None
+    if not read(RoutedFleeting)["routing_digest"].has_nulls() and len(read(RoutedFleeting)):
+        judged = {CurrentFleeting: read(RoutedFleeting), CurrentStrings: read(RoutedStrings)}
+    saved = checkpoints.load()
     known = {"warm start": warm_start_plan(context), "checkpoint": saved and saved.strings}
-    leads = Leads(None if judged else today.routing(options), routed_today, known)
+    leads = today.leads(judged, options.threads, known)
 
     def on_turn(latest: Milestone, nodes: int, best: Plan | None) -> None:
         context.report(Progress("ip", nodes, latest.bound, latest.incumbent))
@@ -53,7 +54,9 @@ def compute(context: StageContext) -> StageOutput:
         status = "no_plan"  # the solver knows only the ferries on offer
     row = {
         "status": status,
-        "stop_reason": result.stop_reason,
+        "stop_reason": "stopped"
+        if result.stop_reason == "time_limit" and context.stop.is_set()
+        else result.stop_reason,
         "cost": None if result.plan is None else result.plan.cost,
         "lower_bound": result.bound if math.isfinite(result.bound) else None,
         "nodes": result.nodes,
@@ -74,7 +77,7 @@ def compute(context: StageContext) -> StageOutput:
 
 STAGE = Stage(
     "ip",
-    (*MODEL_TABLES, LpResult, Columns, Duals),
+    (*MODEL_TABLES, LpResult, Columns, Duals, FirstPlan, RoutedFleeting, RoutedStrings),
     (
         *MODEL_SETTINGS,
         "solver.gap",

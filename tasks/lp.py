@@ -1,34 +1,63 @@
 """The lp stage: the string model's LP by column generation, and the bound that it proves."""
 
-from dataclasses import asdict
-from itertools import count
+from dataclasses import asdict, replace
+from typing import Any
 
-from ..schemas.lp import Columns, Duals, LpResult, Rounds
+from ..schemas.ip import CurrentFleeting, CurrentStrings
+from ..schemas.lp import Columns, Duals, FirstPlan, LpResult, Rounds, RoutedFleeting, RoutedStrings
 from ..schemas.settings import Settings
-from ..solver import LpSolution, Round, proven_bound, solve_lp
+from ..solver import LpSolution, Round, Strings, proven_bound, solve_lp
 from .arrays.case_arrays import Read, build_problem
 from .arrays.checkpoints import Checkpoints
-from .arrays.lp_arrays import MODEL_SETTINGS, MODEL_TABLES, columns_table, duals_table, read_prices, read_time_lines
+from .arrays.lp_arrays import (
+    MODEL_SETTINGS,
+    MODEL_TABLES,
+    columns_table,
+    duals_table,
+    read_prices,
+    read_time_lines,
+    strings_columns,
+)
 from .arrays.solver_options import experiments_of
-from .arrays.warm_start import warm_start_lp
+from .arrays.warm_start import warm_start_lp, warm_start_plan, warm_start_routing
+from .diagnosis.current_fleeting import Today
 from .stage import Progress, Stage, StageContext, StageOutput
 
 
 def compute(context: StageContext) -> StageOutput:
-    read, experiments = context.read, experiments_of(context.settings)
-    problem, steps = build_problem(read, context.settings), count(1)
-    checkpoints = Checkpoints(context, problem)
+    read, settings, experiments = context.read, context.settings, experiments_of(context.settings)
+    problem, today = build_problem(read, settings), Today.of(read, settings)
+    checkpoints, judged, latest = (
+        Checkpoints(context, problem),
+        warm_start_routing(context, today.digest),
+        Progress("lp", 0),
+    )
+
+    def report(**news: Any) -> None:
+        nonlocal latest
+        context.report(latest := replace(latest, **news))
 
     def on_round(finished: Round, solution: LpSolution) -> None:
-        context.report(Progress("lp", next(steps), finished.bound))
+        report(step=latest.step + 1, bound=finished.bound)
         checkpoints.save_if_due(solution)
 
-    start, threads = checkpoints.load() or warm_start_lp(context), context.settings.solver.threads
+    start, threads = checkpoints.load() or warm_start_lp(context), settings.solver.threads
+    leads = today.leads(judged, 1, {"warm start": warm_start_plan(context)})
     lp = solve_lp(
-        problem, read_time_lines(read), experiments, context.seconds_allowed, start, on_round, threads, context.stop
+        problem,
+        read_time_lines(read),
+        experiments,
+        context.seconds_allowed,
+        start,
+        on_round,
+        threads,
+        stop=context.stop,
+        leads=leads,
+        on_plan=lambda plan: report(incumbent=plan.cost),
     )
-    if context.stop.is_set():
+    if context.stop.is_set() and latest.incumbent is None:
         raise KeyboardInterrupt
+    current = judged or today.tables(lp.today)
     assert lp.solution.prices is not None
     result = {
         "status": lp.status,
@@ -41,6 +70,9 @@ def compute(context: StageContext) -> StageOutput:
         Columns: columns_table(read, problem, lp.solution),
         Duals: duals_table(read, lp.solution.prices),
         Rounds: Rounds.frame([{"round": number, **asdict(finished)} for number, finished in enumerate(lp.rounds, 1)]),
+        FirstPlan: FirstPlan.frame(strings_columns(read, lp.first_plan or Strings.of())),
+        RoutedFleeting: current[CurrentFleeting],
+        RoutedStrings: current[CurrentStrings],
     }
     return StageOutput(tables, cut_short=lp.cut_short)
 

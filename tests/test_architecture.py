@@ -11,7 +11,7 @@ from longhaul.tasks.runs.code_version import PACKAGE, source_files
 ROOT = Path(__file__).parent.parent
 LAYERS = ["cli", "flows", "tasks", "formats", "solver", "report", "data", "schemas"]
 ROOMS = {
-    "solver": ["thesis", "questions", "search", "lp", "routing", "pricing", "model", "runtime"],
+    "solver": ["thesis", "questions", "search", "lp", "layered", "routing", "pricing", "model", "runtime"],
     "tasks": ["scenarios", "inspection", "runs", "diagnosis", "arrays", "costing"],
     "formats": ["export", "case", "ssim", "tables"],
 }

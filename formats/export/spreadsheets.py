@@ -62,7 +62,9 @@ def write_case(folder: Path, tables: Mapping[str, pl.DataFrame], settings: Setti
     for name, frame in tables.items():
         write_csv(without_empty_columns(name, frame), folder / f"{name}.csv")
     values = {"week": settings.week, "times": settings.times}
-    values |= settings.model_dump(exclude_defaults=True, exclude={"tables"})  # these files need no such hints
+    values |= settings.model_dump(
+        exclude_defaults=True, exclude={"tables", "columns"}
+    )  # these files need no such hints
     (folder / SETTINGS_FILE).write_text(tomli_w.dumps(values), encoding="utf-8")
 
 

@@ -25,7 +25,7 @@ def start_from_legs(lp: ColumnGeneration, deadline: Deadline, tolerance: float =
         return
     prepared = PreparedProblem.of(replace(whole.prepared.problem, maintained=False))
     legs = ColumnGeneration(Subproblem(prepared))
-    tolerance = tolerance or TOLERANCE * max(abs(prepared.least_cost), prepared.unit)
+    tolerance = tolerance or TOLERANCE * prepared.scale(prepared.least_cost)
     for advanced in rounds_towards(legs, Goal(tolerance, prepared.ceiling, deadline, ROUNDS)):
         if advanced is legs:
             yield legs

@@ -7,17 +7,20 @@ from dataclasses import dataclass
 from ..model.problem import Floats
 from ..model.strings import Strings
 from ..model.subproblem import Subproblem
+from ..pricing.reach import on_some_string
 from ..pricing.reduced_costs import price
 from ..runtime.deadline import Deadline
 from ..runtime.options import Map, MasterOptions
 from .column_choice import NEGLIGIBLE
 from .column_generation import ColumnGeneration
 from .convergence import Goal, distance, is_small, rounds_towards
+from .layered_rounds import LayeredRounds, is_large, needs_no_strings, solve_by_layers, starts_by_layers
 from .leg_model import start_from_legs
 
 TOLERANCE = 1e-6  # relative, between the master's optimum and the bound that pricing proves
 # Past this no plan or bound gains, and only `lp_value` wants more: it gets as much work again, or at least this much.
 CLOSE_ENOUGH, LAST_DIGITS_WORK = 1e-4, 20_000_000_000
+LEAST_STRING_WORK = 4_000_000_000  # after the layered LP, strings get twice its work, or at least this much
 
 
 @dataclass(frozen=True)
@@ -29,6 +32,8 @@ class Round:
     columns_added: int
     master_seconds: float
     pricing_seconds: float
+    seconds: float = 0  # since the solve began
+    incumbent: float | None = None
 
 
 @dataclass(frozen=True)
@@ -40,6 +45,8 @@ class Root:
     values: Floats
     duals: Floats
     rounds: tuple[Round, ...]
+    work: int
+    is_late: bool  # the deadline had passed
 
 
 def solve_root(
@@ -50,6 +57,7 @@ def solve_root(
     *,
     has_prices: bool = False,
     each: Map = map,
+    on_layers: Callable[[LayeredRounds], None] = lambda _: None,
 ) -> Root:
     prepared, options = lp.subproblem.prepared, options or MasterOptions()
     rounds: list[Round] = []
@@ -59,21 +67,33 @@ def solve_root(
         bound = max(lp.bound, prepared.least_cost)
         algorithm = advanced.algorithm if advanced is lp else "leg-based"
         sizes = advanced.columns_solved, advanced.columns_added
-        rounds.append(Round(algorithm, advanced.objective, bound, *sizes, seconds["master"], seconds["pricing"]))
+        times = seconds["master"], seconds["pricing"], deadline.since_start
+        rounds.append(Round(algorithm, advanced.objective, bound, *sizes, *times))
         on_round(rounds[-1])
 
-    problem = prepared.problem
-    tolerance = TOLERANCE * max(abs(prepared.least_cost), prepared.unit)
-    if not (problem.permitted.any(axis=0) | problem.optional).all():
+    problem, scale, allowance = prepared.problem, prepared.scale(prepared.least_cost), math.inf
+    if not (on_some_string(problem).any(axis=0) | problem.optional).all():
         lp.bound = math.inf
+    elif options.algorithm is None and starts_by_layers(problem):
+        for so_far in solve_by_layers(lp, CLOSE_ENOUGH * scale, deadline, has_prices=has_prices):
+            record(lp)
+            on_layers(so_far)
+        allowance = 0 if needs_no_strings(problem) else max(2 * lp.work, LEAST_STRING_WORK)
     elif options.algorithm is None and not has_prices:
         for legs in start_from_legs(lp, deadline):
+            lp.work += legs.collect_work()
             record(legs)
 
-    work, allowance = 0, math.inf
-    for advanced in rounds_towards(
-        lp, Goal(tolerance, prepared.ceiling, deadline, exact=True, master=options, each=each)
-    ):
+    tolerance, work, earlier = TOLERANCE * scale, 0, lp.collect_work()
+    goal = Goal(
+        tolerance,
+        prepared.ceiling,
+        deadline,
+        exact=options.algorithm is not None or not is_large(problem),
+        master=options,
+        each=each,
+    )
+    for advanced in rounds_towards(lp, goal) if allowance else ():
         work += advanced.collect_work()
         if advanced is not lp:
             continue
@@ -91,7 +111,9 @@ def solve_root(
         status, objective, bound = "optimal", lp.objective, max(lp.bound, prepared.least_cost)
     else:
         status, objective, bound = "stopped", None, max(lp.bound, prepared.least_cost)
-    return Root(status, objective, bound, lp.strings, lp.values, lp.bound_duals, tuple(rounds))
+    return Root(
+        status, objective, bound, lp.strings, lp.values, lp.bound_duals, tuple(rounds), earlier + work, deadline.passed
+    )
 
 
 def bound_from_duals(subproblem: Subproblem, duals: Floats) -> float:

@@ -21,6 +21,7 @@ class Plan:
     open_legs: int  # that must be flown
     imbalance: int  # strings that end at a station beyond those that begin there, and the reverse
     excess: int  # over the limits
+    at_stake: float  # what a share of its cost is a share of; see `Problem.stake`
 
     @classmethod
     def of(cls, prepared: PreparedProblem, strings: Strings) -> "Plan":
@@ -35,8 +36,18 @@ class Plan:
         used = np.array([round(amounts[np.unique(networks)].sum()) for networks in measures.aircraft])
         imbalance = np.abs(np.bincount(fixed.time_lines.head, fixed.rhs[fixed.node_rows])).sum()
         open_legs = int((~problem.optional[fixed.open_legs]).sum())
-        return cls(strings, float(cost), amounts, used, open_legs, round(imbalance), round(excess[~is_soft].sum()))
+        faults = open_legs, round(imbalance), round(excess[~is_soft].sum())
+        return cls(strings, float(cost), amounts, used, *faults, min(abs(float(cost)), problem.stake))
+
+    @classmethod
+    def of_legal(cls, prepared: PreparedProblem, strings: Strings) -> "Plan":
+        """Of strings from elsewhere, such as another run. Those that break this problem's rules are left out."""
+        return cls.of(prepared, strings[prepared.is_legal(strings)])
 
     @property
     def faults(self) -> int:
         return self.open_legs + IMBALANCE_WEIGHT * self.imbalance + EXCESS_WEIGHT * self.excess
+
+    def merit(self, penalty: float) -> float:
+        """What ranks drafts and plans together."""
+        return self.cost + penalty * self.faults

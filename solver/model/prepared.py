@@ -93,12 +93,21 @@ class PreparedProblem:
         return self.base_cost + float((self.cost[self.measures.first_side :].clip(max=0) * self.sides.upper).sum())
 
     @cached_property
+    def events_everywhere(self) -> Events:
+        """As the leg-based model has them: at every station, and with no checks."""
+        return Events.of(replace(self.problem, maintained=False))
+
+    @cached_property
     def measure_leg(self) -> Ints:
         """[measure]: the leg that it covers, or NONE."""
         leg = np.full(self.measures.count, NONE)
         leg[self.measures.flown] = np.arange(self.problem.leg_count)
         leg[self.measures.first_side :] = self.sides.covers
         return leg
+
+    def scale(self, cost: float) -> float:
+        """What a relative tolerance at this cost is relative to."""
+        return max(min(abs(cost), self.problem.stake), self.unit)
 
     def crossings(self, strings: Strings) -> Ints:
         """How often each string, with its check, passes the end of the week."""

@@ -58,6 +58,7 @@ class Problem:
     mixed_fleet_penalty: float = 0
     fleet_station_penalty: float = 0
     forecast: Forecast | None = None  # with one, `cost` and `unflown_cost` hold no spill
+    stake: float = math.inf  # the most that a gap is measured against, however far penalties inflate the objective
 
     @property
     def leg_count(self) -> int:

@@ -93,12 +93,17 @@ class Subproblem:
 
     def matrix(self, strings: Strings, penalty: float) -> MasterMatrix:
         """The master over these strings. It is always feasible: a broken row costs `penalty` a unit, or more."""
-        floor, ceiling = self._penalty_weights * penalty
-        floor[self.is_soft] = -self.decisions.limits.excess_cost[self.limits][self.is_soft[self.limit_rows]]
+        floor, ceiling = self.price_range(penalty)
         cost, terms = write_columns(self._layout, strings.fleet, strings.start, strings.legs)
         lower, upper, sides = np.zeros(len(cost)), np.full(len(cost), np.inf), self.side_columns
         lower[sides], upper[sides] = self.decisions.side_lower[self.sides], self.decisions.side_upper[self.sides]
         return MasterMatrix(cost, lower, upper, terms, self.rhs, floor, ceiling, self._spare_time)
+
+    def price_range(self, penalty: float) -> Floats:
+        """[(floor, ceiling), row]: see `MasterMatrix`."""
+        limits = self._penalty_weights * penalty
+        limits[0, self.is_soft] = -self.decisions.limits.excess_cost[self.limits][self.is_soft[self.limit_rows]]
+        return limits
 
     @cached_property
     def is_soft(self) -> Flags:
@@ -120,7 +125,7 @@ class Subproblem:
 
     def ground_flow(self, strings: Strings, values: Floats) -> Floats:
         """[node]: the fewest aircraft on its ground arc that let these strings and the fixed ones fly."""
-        return _least_ground_flow(self.time_lines.wraps, -self.rhs[self.node_rows], *self.ends(strings), values)
+        return least_ground_flow(self.time_lines.wraps, -self.rhs[self.node_rows], *self.ends(strings), values)
 
     def amounts(self, strings: Strings, values: Floats, ground: Floats) -> Floats:
         """[measure]: how much of it these strings, the fixed ones and this ground flow come to."""
@@ -207,7 +212,7 @@ class Subproblem:
 
 
 @compiled
-def _least_ground_flow(wraps: Flags, supply: Floats, tail: Ints, head: Ints, values: Floats) -> Floats:
+def least_ground_flow(wraps: Flags, supply: Floats, tail: Ints, head: Ints, values: Floats) -> Floats:
     flow = supply.copy()
     for string in range(len(values)):
         flow[tail[string]] -= values[string]

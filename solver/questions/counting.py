@@ -7,6 +7,7 @@ import numpy as np
 
 from ..lp.column_generation import ColumnGeneration
 from ..lp.convergence import Goal, converge
+from ..lp.layered_rounds import is_large, solve_by_layers
 from ..lp.leg_model import start_from_legs
 from ..model.prepared import PreparedProblem
 from ..model.problem import Problem
@@ -51,6 +52,10 @@ def solve_for_count(problem: Problem, options: SearchOptions, deadline: Deadline
 def _rough_root(prepared: PreparedProblem, deadline: Deadline) -> ColumnGeneration:
     root = ColumnGeneration(Subproblem(prepared))
     has_costs = prepared.cost.any() or 0 < prepared.problem.extra_aircraft_cost < math.inf
+    if is_large(prepared.problem):
+        for _ in solve_by_layers(root, COUNT_TOLERANCE, deadline):
+            pass
+        return root
     for _ in start_from_legs(root, deadline, COUNT_TOLERANCE) if has_costs else ():
         pass
     converge(root, Goal(COUNT_TOLERANCE if has_costs else FEASIBLE, prepared.ceiling, deadline, ROOT_ROUNDS))

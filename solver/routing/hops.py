@@ -1,6 +1,6 @@
 """A fleeting as one table that the kernels work on. A hop is a leg, or the legs of a through flight that must join."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -151,6 +151,15 @@ def joined_legs(problem: Problem, fleeting: Ints) -> Strings:
         steps.append(np.where(steps[-1] == NONE, NONE, onward[steps[-1]]))
     legs = np.column_stack(steps)
     return Strings.from_lengths(fleeting[steps[0]], (legs != NONE).sum(axis=1), legs[legs != NONE])
+
+
+def permitted_hops(problem: Problem, permitted: Flags) -> Strings:
+    """Each hop, once for every fleet that may fly the whole of it."""
+    hops = joined_legs(problem, np.zeros(problem.leg_count, np.int64))
+    if not len(hops):
+        return hops
+    fleet, hop = np.nonzero(np.logical_and.reduceat(permitted[:, hops.legs], hops.start[:-1], axis=1))
+    return replace(hops[hop], fleet=fleet)
 
 
 def _watch_hangars(problem: Problem, table: Records, station: Ints) -> Records:

@@ -42,6 +42,10 @@ class Deadline:
         """Another deadline, which is cancelled with this one."""
         return Deadline(seconds, self)
 
+    def at_least(self, seconds: float) -> "Deadline":
+        """For a short step that must not be left undone, even on an interrupt."""
+        return Deadline(seconds) if self.remaining < seconds else self
+
     def cancel(self) -> None:
         self._cancelled.set()
 

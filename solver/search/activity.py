@@ -24,7 +24,7 @@ class Scoreboard:
 
     @property
     def cutoff(self) -> float:
-        return math.inf if self.best is None else self.best.cost - OPTIMALITY * abs(self.best.cost) - 1e-9
+        return math.inf if self.best is None else self.best.cost - OPTIMALITY * self.best.at_stake - 1e-9
 
 
 @dataclass(eq=False)
@@ -33,7 +33,7 @@ class Activity:
     scoreboard: Scoreboard = field(default_factory=Scoreboard)
     finished: bool = False
 
-    def take_turn(self, work: int, good_enough: float, deadline: Deadline) -> None:
+    def take_turn(self, work: float, good_enough: float, deadline: Deadline) -> None:
         """Turns are measured in work and not in seconds, so that a search is repeatable."""
         until = self.scoreboard.work + work
         for _ in self.steps:

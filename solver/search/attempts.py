@@ -4,6 +4,7 @@ import math
 from collections.abc import Generator, Iterator
 from dataclasses import dataclass
 from itertools import islice
+from typing import Literal
 
 import numpy as np
 
@@ -18,12 +19,13 @@ from .activity import Scoreboard
 from .choices import has_firm_choices, with_implied_choices
 from .coaxing import Coaxing, held_to_whole_legs
 from .dive import Dive
-from .neighbourhoods import Kind, Surroundings, choose, dropped_by_the_lp, kinds_for
+from .layered_attempts import through_layers
+from .neighbourhoods import Kind, Surroundings, around_unflown, choose, dropped_by_the_lp, kinds_for
 from .rerouting import leg_model_near, rerouted, routed, routed_like
 
 # Sums of money are in units of `PreparedProblem.unit`.
 FIRST_PENALTY, LAST_PENALTY = 30, 1000
-DIVED_SIZE, COAXED_SIZE = 500, 800  # legs freed, at first
+DIVED_SIZE, COAXED_SIZE, LAYERED_SIZE = 500, 800, 1200  # legs freed, at first
 GROWTH, SHRINKAGE = 1.25, 0.97
 ROUNDS_BEFORE_DIVING, ROUNDS_BEFORE_COAXING = 6, 2
 FLEETING_ROUNDS = 600  # for a fleeting without maintenance, before that way is given up
@@ -35,19 +37,35 @@ REPAIR_PACE = Pace(balance=1.0, spare_row=True)
 Attempt = Generator[None, None, Plan | None]  # it gives a plan, a draft, or nothing
 
 
+@dataclass(frozen=True)
+class Layered:
+    """What attempts by way of the layered network need."""
+
+    rank: Floats  # see `pair_reduced_costs`
+    deadline: Deadline
+    is_alone: bool  # the other ways would be far slower, and are not tried
+
+
 @dataclass
 class Move:
     """A kind of neighbourhood, and the way in which it is made whole again. Each finds its own size."""
 
     kind: Kind
-    is_coaxed: bool
+    way: Literal["diving", "coaxing", "layers"]
     size: float
 
 
 class Attempts:
     """Each tells the scoreboard of its work, and of any plan that it comes upon."""
 
-    def __init__(self, root: ColumnGeneration, rounded_root: ColumnGeneration, seed: tuple[int, ...]) -> None:
+    def __init__(
+        self,
+        root: ColumnGeneration,
+        rounded_root: ColumnGeneration,
+        seed: tuple[int, ...],
+        layered: Layered | None = None,
+    ) -> None:
+        self.layered = layered
         self.root, self.rounded_root, self.prepared = root, rounded_root, root.subproblem.prepared
         self.random = np.random.default_rng(seed)
         self.scoreboard = Scoreboard()
@@ -55,8 +73,10 @@ class Attempts:
         self.has_failed = False  # to repair a draft
         self.trouble = np.zeros(self.legs)
         kinds = kinds_for(self.prepared.problem)
-        self.dived = {kind: Move(kind, False, min(DIVED_SIZE, self.legs / 2)) for kind in kinds}
-        self.coaxed = {kind: Move(kind, True, min(COAXED_SIZE, 0.7 * self.legs)) for kind in kinds}
+        self.dived = {kind: Move(kind, "diving", min(DIVED_SIZE, self.legs / 2)) for kind in kinds}
+        self.coaxed = {kind: Move(kind, "coaxing", min(COAXED_SIZE, 0.7 * self.legs)) for kind in kinds}
+        kinds = (*(kind for kind in kinds if kind is not dropped_by_the_lp), around_unflown) if layered else ()
+        self.layer_moves = {kind: Move(kind, "layers", min(LAYERED_SIZE, 0.7 * self.legs)) for kind in kinds}
         self.penalty = max(FIRST_PENALTY * self.unit + self.prepared.sides.dearest_step, root.penalty)
 
     def by_diving(self, root: ColumnGeneration) -> Attempt:
@@ -67,6 +87,9 @@ class Attempts:
         """From halfway to a guide, it tends to keep that plan's way through the tight spots, and is whole sooner."""
         root = self.rounded_root if guide is None else self.rounded_root.halfway_to(guide.strings)
         return self._coax(self._from(root), math.inf)
+
+    def by_layers(self) -> Attempt:
+        return self._through_layers(self.rounded_root.subproblem, self.rounded_root, math.inf)
 
     def by_fleeting(self) -> Attempt:
         legs = leg_model_near(self.rounded_root)
@@ -103,6 +126,8 @@ class Attempts:
                     return
             by_the_lp = self.random.random() < 0.5
             move = self.dived[dropped_by_the_lp] if by_the_lp else moves[self.random.integers(len(moves))]
+            if self.layered and (self.layered.is_alone or self.random.random() < 0.5):
+                move = self.layer_moves[around_unflown if by_the_lp else self._any_of(list(self.layer_moves))]
             found = yield from self.near(draft, move, self._merit(draft))
             failures = 0 if found is not None and found.faults < draft.faults else failures + 1
             draft = found or draft
@@ -120,16 +145,12 @@ class Attempts:
         freed = choose(move.kind, around, move.size)
         self.scoreboard.work += around.work
         subproblem = Subproblem(self.prepared, root.subproblem.decisions, plan.strings[~freed])
-        lp = with_implied_choices(root.moved_to(subproblem)).halfway_to(plan.strings[freed])
-        lp.penalty = self.penalty
-        for _ in range(ROUNDS_BEFORE_COAXING if move.is_coaxed else ROUNDS_BEFORE_DIVING):
-            lp.rough_round(REPAIR_PACE if plan.faults else SETTLING)
-            self.scoreboard.work += lp.collect_work()
-            yield
-        cutoff, careful = worst + 0.3 * self.unit, plan.faults and self.random.random() < CAREFUL_SHARE
-        found = yield from (
-            self._coax(lp, cutoff) if move.is_coaxed else self._dive(lp, cutoff, self.trouble if careful else None)
-        )
+        cutoff = worst + 0.3 * self.unit
+        if move.way == "layers":
+            found = yield from self._through_layers(subproblem, root, cutoff, plan)
+        else:
+            lp = with_implied_choices(root.moved_to(subproblem)).halfway_to(plan.strings[freed])
+            found = yield from self._by_strings(lp, cutoff, is_coaxed=move.way == "coaxing", repairs=plan.faults > 0)
 
         # Too large a neighbourhood is lost on the way, and too small a one gives the same plan back.
         if found is None or self._merit(found) > worst + NEGLIGIBLE * self.unit:
@@ -138,6 +159,15 @@ class Attempts:
         if self._merit(found) > self._merit(plan) - 0.01 * self.unit:
             move.size = min(move.size * GROWTH, self.legs)
         return found
+
+    def _by_strings(self, lp: ColumnGeneration, cutoff: float, *, is_coaxed: bool, repairs: bool) -> Attempt:
+        lp.penalty = self.penalty
+        for _ in range(ROUNDS_BEFORE_COAXING if is_coaxed else ROUNDS_BEFORE_DIVING):
+            lp.rough_round(REPAIR_PACE if repairs else SETTLING)
+            self.scoreboard.work += lp.collect_work()
+            yield
+        trouble = self.trouble if repairs and self.random.random() < CAREFUL_SHARE else None
+        return (yield from (self._coax(lp, cutoff) if is_coaxed else self._dive(lp, cutoff, trouble)))
 
     def _from(self, root: ColumnGeneration) -> ColumnGeneration:
         start = root.copy()
@@ -175,6 +205,20 @@ class Attempts:
                 return found
         return (yield from self._dive(coaxing.lp, cutoff))
 
+    def _through_layers(
+        self, subproblem: Subproblem, root: ColumnGeneration, cutoff: float, guide: Plan | None = None
+    ) -> Attempt:
+        assert self.layered is not None
+        steps = through_layers(subproblem, root, self.layered.rank, self.random, self.layered.deadline, cutoff, guide)
+        while True:
+            try:
+                self.scoreboard.work += next(steps)
+            except StopIteration as finished:
+                if finished.value is not None:
+                    self.scoreboard.offer(finished.value, "neighbourhood" if guide else "layers")
+                return finished.value
+            yield
+
     def _route(self, whole: ColumnGeneration, cutoff: float) -> Attempt:
         """The router is quicker, but it heeds a price on aircraft only afterwards, and a dive does so throughout."""
         problem = self.prepared.problem
@@ -188,8 +232,11 @@ class Attempts:
                 return plan
         return (yield from self._dive(held_to_whole_legs(whole), cutoff))
 
+    def _any_of(self, kinds: list[Kind]) -> Kind:
+        return kinds[self.random.integers(len(kinds))]
+
     def _seed(self) -> int:
         return int(self.random.integers(2**31))
 
     def _merit(self, plan: Plan) -> float:
-        return plan.cost + self.penalty * plan.faults
+        return plan.merit(self.penalty)

@@ -50,17 +50,29 @@ def held_to_whole_legs(lp: ColumnGeneration) -> ColumnGeneration:
     return lp.moved_to(Subproblem(subproblem.prepared, decisions, subproblem.fixed))
 
 
-class Coaxing:
-    """After its rounds, `lp` is as whole as it got. A leg's options are the fleets, and then not to be flown."""
+class FleetDebts:
+    """What draws each open leg to one of its options, which are the fleets, and then not to be flown."""
 
-    def __init__(self, start: ColumnGeneration, random: Random, cutoff: float = math.inf) -> None:
-        subproblem, problem = start.subproblem, start.subproblem.prepared.problem
-        self.lp, self.cutoff, self.legs = start.copy(), cutoff, subproblem.open_legs
+    def __init__(self, subproblem: Subproblem, random: Random) -> None:
+        problem, self.legs = subproblem.prepared.problem, subproblem.open_legs
         self.allowed = np.ascontiguousarray(np.vstack((subproblem.permitted, problem.optional)).T[self.legs])
         self.debt = FIRST_DEBT * random.standard_normal(self.allowed.shape)  # [open leg, option]
         self.size = np.sqrt(problem.block[self.legs] / problem.block.mean())
-        self.split, self.grudge, self.pulls = np.zeros((3, len(self.legs)))
+        self.split = np.zeros(len(self.legs))
         self.surcharge = np.zeros(subproblem.permitted.shape)
+
+    def costs(self, strings: Strings, values: Floats, pull: Floats | float) -> Floats:
+        """[string]: its surcharge, once the debts have taken in this solution."""
+        by_leg = self.legs, self.allowed, pull * self.size, self.debt, self.split
+        return _nudge(strings.fleet, strings.start, strings.legs, values, *by_leg, self.surcharge)
+
+
+class Coaxing:
+    """After its rounds, `lp` is as whole as it got."""
+
+    def __init__(self, start: ColumnGeneration, random: Random, cutoff: float = math.inf) -> None:
+        self.lp, self.cutoff, self.debts = start.copy(), cutoff, FleetDebts(start.subproblem, random)
+        self.split, self.grudge = self.debts.split, np.zeros(len(self.debts.legs))
         self.pull = (FIRST_PULL if math.isinf(cutoff) else LAST_PULL) * start.unit
 
     @property
@@ -73,9 +85,8 @@ class Coaxing:
 
     def rounds(self) -> Iterator[int]:
         """Yield the work of each."""
-        lp, steering = self.lp, Steering(self._costs, STRIDES, self.surcharge)
+        lp, steering = self.lp, Steering(self._costs, STRIDES, self.debts.surcharge)
         for _ in range(MOST_ROUNDS if math.isinf(self.cutoff) else NEIGHBOURHOOD_ROUNDS):
-            self.pulls = self.pull * self.size * (1 + self.grudge)
             lp.rough_round(PACE, steering)
             yield lp.collect_work()
             if self.is_whole or self.is_lost:
@@ -85,9 +96,8 @@ class Coaxing:
             self.grudge = GRUDGE_MEMORY * self.grudge + GRUDGE_RATE * lateness * self.split
 
     def _costs(self, strings: Strings, values: Floats) -> Floats:
-        columns = strings.fleet, strings.start, strings.legs, values
-        by_leg = self.legs, self.allowed, self.pulls, self.debt, self.split
-        return _nudge(*columns, *by_leg, self.surcharge) - STRING_PULL * self.pull * values * strings.lengths
+        by_fleet = self.debts.costs(strings, values, self.pull * (1 + self.grudge))
+        return by_fleet - STRING_PULL * self.pull * values * strings.lengths
 
 
 @compiled

@@ -31,7 +31,7 @@ def with_cuts(root: ColumnGeneration, deadline: Deadline, each: Map = map) -> Co
             break
         before, subproblem = root.bound, root.subproblem
         root = _solved(root, Subproblem(subproblem.prepared, subproblem.decisions.with_limit(broken)), deadline, each)
-        if root.bound - before < TOLERANCE * abs(before):
+        if root.bound - before < TOLERANCE * subproblem.prepared.scale(before):
             break
     return root
 
@@ -84,6 +84,6 @@ def _cannot_round_down(root: ColumnGeneration, deadline: Deadline, branch: Branc
 def _solved(parent: ColumnGeneration, subproblem: Subproblem, deadline: Deadline, each: Map = map) -> ColumnGeneration:
     child = parent.moved_to(subproblem)
     child.bound = parent.bound
-    tolerance = TOLERANCE * max(abs(parent.bound), parent.unit)
+    tolerance = TOLERANCE * subproblem.prepared.scale(parent.bound)
     converge(child, Goal(tolerance, subproblem.prepared.ceiling, deadline, ROUNDS, each=each))
     return child

@@ -18,19 +18,24 @@ class Headway:
 
     window: float  # in turns
     polishing: float = 0  # the most turns past the gap that was asked for
+    stake: float = math.inf  # see `Problem.stake`
     gaps: list[float] = field(default_factory=list)  # relative, after each turn since the first plan
     cost: float = math.inf
     turns_at_cost: int = 0
     turns_past_gap: int = 0
 
     @classmethod
-    def for_case(cls, problem: Problem, patience: float) -> "Headway":
+    def for_case(cls, problem: Problem, patience: float, turn_length: float = 1) -> "Headway":
         """What itineraries gain over a plan by legs is less than a usual gap, so stopping at once could lose it all."""
         polishing = 0 if problem.forecast is None else POLISHING * problem.leg_count
-        return cls(patience * WINDOW_TURNS * max(1, problem.leg_count / 1000), polishing)
+        return cls(
+            patience * WINDOW_TURNS * max(1, problem.leg_count / 1000) / turn_length,
+            polishing / turn_length,
+            problem.stake,
+        )
 
     def note(self, cost: float, bound: float, *, is_good_enough: bool = False) -> None:
-        self.gaps.append((cost - bound) / max(abs(cost), 1e-9))
+        self.gaps.append((cost - bound) / max(min(abs(cost), self.stake), 1e-9))
         self.turns_at_cost = self.turns_at_cost + 1 if cost == self.cost else 0
         self.cost, self.turns_past_gap = cost, self.turns_past_gap + is_good_enough
 

@@ -7,7 +7,7 @@ import numpy as np
 from ..lp.column_choice import NEGLIGIBLE
 from ..lp.column_generation import ColumnGeneration
 from ..model.plan import Plan
-from .attempts import Attempt, Attempts
+from .attempts import Attempt, Attempts, Layered
 from .coaxing import suits_coaxing
 from .rerouting import has_long_strings
 
@@ -22,24 +22,29 @@ RIVAL = 1.5  # a fresh plan is worth improving at up to this many times the best
 
 
 class Improver:
-    def __init__(self, root: ColumnGeneration, rounded_root: ColumnGeneration, seed: tuple[int, ...]) -> None:
-        self.attempts = attempts = Attempts(root, rounded_root, seed)
+    def __init__(
+        self, root: ColumnGeneration, rounded_root: ColumnGeneration, seed: tuple[int, ...], layered: Layered | None
+    ) -> None:
+        self.attempts = attempts = Attempts(root, rounded_root, seed, layered)
         self.scoreboard, self.random, self.bound = attempts.scoreboard, attempts.random, root.bound
         self.is_long, self.may_coax = has_long_strings(root), suits_coaxing(rounded_root)
-        self.moves = [*attempts.dived.values(), *(attempts.coaxed.values() if self.may_coax else ())]
+        self.layered, self.by_layers_alone = layered, layered is not None and layered.is_alone
+        by_strings = [*attempts.dived.values(), *(attempts.coaxed.values() if self.may_coax else ())]
+        self.moves = [*(() if self.by_layers_alone else by_strings), *attempts.layer_moves.values()]
         self.gains = np.full(len(self.moves), attempts.unit)  # [move]
         self.scale = max(1, attempts.legs / LEGS_AT_FULL_TEMPERATURE) ** 2
+        self.breadth = 1 if layered else self.scale  # a fresh start by layers costs only a few neighbourhoods
 
     def steps(self, draft: Plan | None = None, *, hurried: bool = False) -> Iterator[None]:
         """A `hurried` one begins with the quickest way to some plan, and the others with the way to a good one."""
         yield from self._first_plan(draft, hurried)
-        patience = PATIENCE * self.scale
+        patience = PATIENCE * self.breadth
         while self.scoreboard.best is not None:
             yield from self._wander(self.scoreboard.best, patience)
             fresh, best = (yield from self._afresh()), self.scoreboard.best
             if fresh is not None and not fresh.faults and self._gap(fresh) < RIVAL * self._gap(best):
-                yield from self._wander(fresh, RIVAL_PATIENCE * self.scale)
-                patience = PATIENCE * self.scale
+                yield from self._wander(fresh, RIVAL_PATIENCE * self.breadth)
+                patience = PATIENCE * self.breadth
             else:
                 patience *= PATIENCE_GROWTH
 
@@ -47,6 +52,12 @@ class Improver:
         attempts = self.attempts
         if draft is not None and draft.open_legs < attempts.legs / 4:
             yield from attempts.repair(draft)
+        if self.layered:
+            # One thread goes on from the plan in hand, while the other makes a rival.
+            while self.scoreboard.best is None or not hurried:
+                yield from attempts.and_repair(self._afresh())
+                hurried = True
+            return
         if (known := self.scoreboard.best) and self._gap(known) <= POOR_PLAN * attempts.legs * attempts.unit:
             if self.may_coax:  # a plan for other costs, as a warm start's is, is a better guide than a start
                 yield from attempts.by_coaxing(known)
@@ -68,6 +79,8 @@ class Improver:
 
     def _afresh(self) -> Attempt:
         attempts = self.attempts
+        if self.by_layers_alone or (self.layered and self.random.random() < 0.7):
+            return attempts.by_layers()
         return attempts.by_coaxing() if self.may_coax else attempts.by_diving(attempts.rounded_root)
 
     def _wander(self, best: Plan, patience: float) -> Iterator[None]:

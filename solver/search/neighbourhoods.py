@@ -25,12 +25,13 @@ class Surroundings:
     random: Random
     work: int = 0
 
-    def distance_in_time(self) -> Floats:
-        """From 0 to 1: how far the middle of each string lies from a random moment."""
+    def distance_in_time(self, moment: float | None = None) -> Floats:
+        """From 0 to 1: how far the middle of each string lies from a moment, by default a random one."""
+        moment = self.random.uniform(0, WEEK) if moment is None else moment
         strings, problem = self.plan.strings, self.root.subproblem.prepared.problem
         first = problem.departure[strings.first]
         middle = first + ((problem.departure[strings.last] - first) % WEEK + problem.block[strings.last]) / 2
-        return np.abs((middle - self.random.uniform(0, WEEK)) % WEEK - WEEK / 2) / (WEEK / 2)
+        return np.abs((middle - moment) % WEEK - WEEK / 2) / (WEEK / 2)
 
     def noise(self) -> Floats:
         return self.random.random(len(self.plan.strings))
@@ -95,6 +96,30 @@ def sharing_flights(around: Surroundings) -> Floats:
     doubt = np.bincount(spoke[strings.legs], 1.05 - flown[strings.leg_fleet, strings.legs], len(traffic))
     rank = around.random.exponential(1, len(traffic)) * np.sqrt(traffic) / doubt.clip(min=1e-9)
     return np.minimum.reduceat(rank[spoke[strings.legs]], strings.start[:-1])
+
+
+def around_unflown(around: Surroundings) -> Floats:
+    """Near a leg that the plan leaves unflown though the LP flies it: in time, by its stations, or of its fleets."""
+    strings, root, problem, random = (
+        around.plan.strings,
+        around.root,
+        around.root.subproblem.prepared.problem,
+        around.random,
+    )
+    flown = root.amounts()[root.subproblem.prepared.measures.flown]
+    wanted = (flown.sum(axis=0) + 0.02) * (strings.fleeting(problem.leg_count) == NONE) * problem.permitted.any(axis=0)
+    if not wanted.any():
+        return near_in_time(around)
+    leg = random.choice(len(wanted), p=wanted / wanted.sum())
+    traffic = np.bincount(problem.origin, minlength=problem.station_count)
+    spoke = min(problem.origin[leg], problem.destination[leg], key=traffic.__getitem__)
+    touches = strings.total(problem.origin[strings.legs] == spoke) > 0
+    # The fleets that the LP has on this leg, and those that it has on their legs.
+    rivalry = flown @ flown.T
+    near = (rivalry > 0.01) @ flown[:, leg] + flown[:, leg]
+    by_fleet = 1 - near / max(near.max(), 1e-9)
+    by_time = around.distance_in_time(problem.departure[leg]) * (1 - 0.7 * touches)
+    return by_time + random.exponential(0.7) * by_fleet[strings.fleet] + 0.1 * around.noise()
 
 
 Kind = Callable[[Surroundings], Floats]

@@ -11,7 +11,7 @@ import numpy as np
 from ..lp.column_generation import ColumnGeneration
 from ..model.plan import Plan
 from ..model.prepared import PreparedProblem
-from ..model.problem import NONE, Ints
+from ..model.problem import NONE, Floats, Ints
 from ..model.strings import Strings
 from ..model.subproblem import Subproblem
 from ..routing.quick import route_quickly
@@ -39,6 +39,11 @@ def leg_model_near(root: ColumnGeneration) -> ColumnGeneration:
     return lp
 
 
+def nearest_fleeting(flown: Floats) -> Ints:
+    """[leg]: the fleet that has most of it, or NONE. `flown` is [fleet, leg]."""
+    return np.where(flown.sum(axis=0) > 0.5, flown.argmax(axis=0), NONE)
+
+
 def routed(
     prepared: PreparedProblem, fleeting: Ints, seed: int, effort: int = COLD_EFFORT, hint: Strings | None = None
 ) -> tuple[Plan, int]:
@@ -50,8 +55,7 @@ def routed(
 def routed_like(lp: ColumnGeneration, seed: int, *, is_promising: bool) -> tuple[Plan, int]:
     """As `routed`, for an LP whose fleeting is whole, and from the connections of its most flown strings."""
     prepared = lp.subproblem.prepared
-    flown, legs = lp.amounts()[prepared.measures.flown], prepared.problem.leg_count
-    fleeting = np.where(flown.sum(axis=0) > 0.5, flown.argmax(axis=0), NONE)
+    fleeting, legs = nearest_fleeting(lp.amounts()[prepared.measures.flown]), prepared.problem.leg_count
     hint = lp.subproblem.fixed + lp.strings[lp.strings.spread(np.argsort(-lp.values), legs, 1)]
     return routed(prepared, fleeting, seed, PROMISING_EFFORT if is_promising else EFFORT, hint)
 

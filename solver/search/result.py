@@ -1,5 +1,6 @@
 """What a search ends with."""
 
+import math
 from dataclasses import dataclass
 
 from ..model.plan import Plan
@@ -26,17 +27,18 @@ class Result:
     turns: int = 0
 
 
-def dearest_within(gap: float, bound: float) -> float:
-    return bound + gap * abs(bound) + 1e-6
+def dearest_within(gap: float, bound: float, stake: float = math.inf) -> float:
+    return bound + gap * min(abs(bound), stake) + 1e-6
 
 
-def within(gap: float, cost: float, bound: float) -> bool:
-    return cost <= dearest_within(gap, bound)
+def within(gap: float, cost: float, bound: float, stake: float = math.inf) -> bool:
+    """`stake` is `Problem.stake`."""
+    return cost <= dearest_within(gap, bound, stake)
 
 
 def status_of(result: Result, gap: float) -> str:
     if result.plan is None:
         return "infeasible" if result.bound == float("inf") else "no_plan"
-    if within(PROVEN_GAP, result.plan.cost, result.bound):
+    if within(PROVEN_GAP, result.plan.cost, result.bound, result.plan.at_stake):
         return "optimal"
-    return "within_gap" if within(gap, result.plan.cost, result.bound) else "feasible"
+    return "within_gap" if within(gap, result.plan.cost, result.bound, result.plan.at_stake) else "feasible"

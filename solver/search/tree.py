@@ -141,7 +141,7 @@ class Tree:
         return child
 
     def _solve(self, lp: ColumnGeneration, exact: bool) -> Iterator[None]:
-        scale = max(abs(lp.bound), lp.unit)
+        scale = self.prepared.scale(lp.bound)
         tolerance = scale * (OPTIMALITY / 10 if exact else 3e-5)
         for advanced in rounds_towards(
             lp, Goal(tolerance, self._cutoff, self.deadline, 0 if self.is_small and exact else NODE_ROUNDS, exact)

@@ -5,13 +5,16 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
 
 from ..lp.column_generation import ColumnGeneration
+from ..lp.layered_rounds import is_large, needs_no_strings
 from ..model.plan import Plan
 from ..runtime.deadline import Deadline
 from ..runtime.options import SearchOptions
 from .activity import OPTIMALITY, Activity, Scoreboard
+from .attempts import Layered
 from .cuts import round_aircraft, with_cuts
 from .headway import Headway
 from .improvement import Improver
+from .layered_attempts import pair_reduced_costs, suits_layers
 from .result import Milestone, Result, dearest_within, within
 from .tree import Tree
 
@@ -47,8 +50,10 @@ class _Search:
     ) -> None:
         self.options, self.deadline, self.pool = options, deadline, pool
         began = deadline.elapsed
-        self.root = with_cuts(root, deadline, pool.map)
-        self.shared = Scoreboard()
+        problem = root.subproblem.prepared.problem
+        self.is_large, self.turn_work = is_large(problem), TURN * (problem.leg_count / 1000 if is_large(problem) else 1)
+        self.root = root if self.is_large else with_cuts(root, deadline, pool.map)
+        self.shared, self.stake = Scoreboard(), problem.stake
         for plan, source in starts:
             self.shared.offer(plan, source)
         self.draft = min((plan for plan, _ in starts if plan.faults), key=lambda plan: plan.faults, default=None)
@@ -57,7 +62,7 @@ class _Search:
         self.tree = Tree(self.root, deadline, options.node_limit)
         self.proving = Activity(self.tree.steps(), self.tree.scoreboard)
         self.improving: list[Activity] = []
-        self.headway = Headway.for_case(root.subproblem.prepared.problem, options.patience)
+        self.headway = Headway.for_case(problem, options.patience, self.turn_work / TURN)
         self.turn = 0
         self.tree_credit = self.tree_gain = self.plan_gain = 0.0
 
@@ -83,7 +88,9 @@ class _Search:
         if not self.tree.open:
             return "exhausted"
         if self.cost is not None and self.cost <= self._good_enough():
-            is_over = self.deadline.passed or self.tree.at_node_limit or within(OPTIMALITY, self.cost, self.bound)
+            is_over = (
+                self.deadline.passed or self.tree.at_node_limit or within(OPTIMALITY, self.cost, self.bound, self.stake)
+            )
             return "gap" if is_over or not self.headway.is_worth_polishing else None
         if self.deadline.passed:
             return "time_limit"
@@ -97,7 +104,9 @@ class _Search:
         """The cost of a plan that would end the search."""
         options, bound = self.options, self.tree.bound
         return max(
-            options.good_enough, bound + options.absolute_gap, dearest_within(max(options.gap, OPTIMALITY), bound)
+            options.good_enough,
+            bound + options.absolute_gap,
+            dearest_within(max(options.gap, OPTIMALITY), bound, self.stake),
         )
 
     def take_turn(self) -> None:
@@ -107,7 +116,7 @@ class _Search:
         good_enough = -math.inf if self.headway.turns_past_gap else good_enough
         for activity in activities:
             activity.scoreboard.best = self.shared.best
-        list(self.pool.map(lambda activity: activity.take_turn(TURN, good_enough, self.deadline), activities))
+        list(self.pool.map(lambda activity: activity.take_turn(self.turn_work, good_enough, self.deadline), activities))
         for activity in activities:
             if activity.scoreboard.best is not None:
                 self.shared.offer(activity.scoreboard.best, activity.scoreboard.source)
@@ -123,14 +132,9 @@ class _Search:
         if self.tree.is_small and not self.proving.finished and self.turn % SMALL_TREE_TURNS != 2:
             return [self.proving]
         if not self.improving:
-            # When the objective is itself a count, rounding it would leave the dives nothing to steer by.
-            rounded = round_aircraft(self.root, self.deadline, self.pool.map, priced=not self.options.absolute_gap)
-            improvers = [Improver(self.root, rounded, (self.options.seed, n)) for n in range(self.options.threads)]
-            self.improving = [
-                Activity(improver.steps(self.draft, hurried=number == 0), improver.scoreboard)
-                for number, improver in enumerate(improvers)
-            ]
-        if self.tree.is_small:
+            self.improving = self._improvers()
+        # A large case's nodes take minutes, so its tree waits until the improvers have had their chance.
+        if self.tree.is_small or (self.is_large and self.turn < self.headway.window / 2):
             share = 0.0
         elif self.cost is None:
             share = 0.0 if self.turn < self.headway.window / 5 else 0.5
@@ -143,3 +147,18 @@ class _Search:
             return self.improving
         self.tree_credit -= 1
         return [self.proving, *self.improving[:-1]]
+
+    def _improvers(self) -> list[Activity]:
+        root, options, layered = self.root, self.options, None
+        # When the objective is itself a count, rounding it would leave the dives nothing to steer by.
+        rounded = (
+            root if self.is_large else round_aircraft(root, self.deadline, self.pool.map, not options.absolute_gap)
+        )
+        if suits_layers(root):
+            is_alone = needs_no_strings(root.subproblem.prepared.problem)
+            layered = Layered(pair_reduced_costs(rounded), self.deadline, is_alone)
+        improvers = [Improver(root, rounded, (options.seed, number), layered) for number in range(options.threads)]
+        return [
+            Activity(improver.steps(self.draft, hurried=number == 0), improver.scoreboard)
+            for number, improver in enumerate(improvers)
+        ]

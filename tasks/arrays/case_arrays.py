@@ -1,5 +1,6 @@
 """From the ingest tables to the solver's arrays."""
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -92,7 +93,15 @@ def _with_side_costs(problem: Problem, read: Read, settings: Settings) -> Proble
         mixed_fleet_penalty=settings.rules.mixed_fleet_penalty,
         fleet_station_penalty=settings.rules.fleet_station_penalty,
         forecast=_forecast(read, settings),
+        stake=_stake(read),
     )
+
+
+def _stake(read: Read) -> float:
+    """Twice the real cost of flying each leg on its cheapest fleet, and of all the aircraft. Few plans cost more."""
+    cheapest = read(LegCosts).group_by("leg").agg(pl.col("real_cost").abs().min())["real_cost"].sort().sum()
+    aircraft = (read(Fleets)["aircraft"] * read(Fleets)["cost_per_aircraft"]).sum()
+    return 2 * (float(cheapest) + float(aircraft)) or math.inf
 
 
 def _forecast(read: Read, settings: Settings) -> Forecast | None:

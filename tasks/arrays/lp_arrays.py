@@ -4,7 +4,7 @@ import numpy as np
 import polars as pl
 
 from ...schemas.ingest import Fleets, Legs, Stations
-from ...schemas.lp import Columns, Duals, LpResult
+from ...schemas.lp import Columns, Duals, FirstPlan, LpResult
 from ...schemas.network import LegNodes, Nodes
 from ...solver import NONE, DualPrices, LpOutcome, LpSolution, Problem, Strings, TimeLines
 from .case_arrays import PROBLEM_TABLES, Read, index_of
@@ -73,4 +73,5 @@ def read_prices(duals: pl.DataFrame) -> DualPrices:
 def read_lp(read: Read) -> LpOutcome:
     result, columns = read(LpResult).row(0, named=True), read(Columns)
     solution = LpSolution(read_strings(read, columns), np.array(columns["value"]), read_prices(read(Duals)))
-    return LpOutcome(result["status"], result["objective"], result["lower_bound"], solution)
+    first_plan = read_strings(read, read(FirstPlan))
+    return LpOutcome(result["status"], result["objective"], result["lower_bound"], solution, first_plan=first_plan)

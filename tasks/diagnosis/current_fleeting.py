@@ -1,6 +1,6 @@
 """Whether today's fleeting can itself be flown, in a planner's words."""
 
-from collections.abc import Callable
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass, replace
 from functools import partial
 
@@ -15,6 +15,7 @@ from ...solver import (
     UNLIMITED,
     Deadline,
     FleetingVerdict,
+    Leads,
     Problem,
     Routing,
     SearchOptions,
@@ -23,7 +24,7 @@ from ...solver import (
     route_fleeting,
 )
 from ..arrays.case_arrays import Read, build_problem
-from ..arrays.lp_arrays import strings_columns
+from ..arrays.lp_arrays import read_strings, strings_columns
 from ..stage import Tables
 
 VERDICTS = {
@@ -47,20 +48,24 @@ class Today:
     digest: str  # of all that the answer depends on
 
     @classmethod
-    def of(cls, read: Read, settings: Settings, options: SearchOptions) -> "Today":
+    def of(cls, read: Read, settings: Settings) -> "Today":
         """Without what binds only the plan. Of money, routing needs to know only whether aircraft have a price."""
         problem = build_problem(read, settings, with_costs=False, with_locks=False).routing_only()
         problem = replace(problem, aircraft_cost=np.sign(problem.aircraft_cost), max_changes=UNLIMITED)
         arrays = {name: np.asarray(value).tolist() for name, value in asdict(problem).items()}
-        digest = digest_of_json([arrays, read(Fleets)["fleet"].to_list(), options.seed])
+        digest = digest_of_json([arrays, read(Fleets)["fleet"].to_list()])
         scheduled = ~read(Legs).sort("leg")["ferry"].to_numpy()
         return cls(read, None if (problem.current_fleet[scheduled] == NONE).any() else problem, digest)
 
-    def routing(self, options: SearchOptions) -> Callable[[Deadline], FleetingVerdict] | None:
-        return self.problem and partial(route_fleeting, self.problem, self.problem.current_fleet, options)
+    def leads(self, judged: Tables | None, threads: int, others: Mapping[str, Strings | None]) -> Leads:
+        """With the answer if it is `judged` already, or else the way to it. That does not depend on the run's seed."""
+        if judged:
+            return Leads(None, read_strings(self.read, judged[CurrentStrings]), others)
+        problem, options = self.problem, SearchOptions(threads=threads)
+        return Leads(problem and partial(route_fleeting, problem, problem.current_fleet, options), None, others)
 
-    def judged(self, options: SearchOptions, deadline: Deadline) -> Tables:
-        route = self.routing(options)
+    def judged(self, threads: int, deadline: Deadline) -> Tables:
+        route = self.leads(None, threads, {}).route_today
         return self.tables(route and route(deadline))
 
     def tables(self, verdict: FleetingVerdict | None) -> Tables:

@@ -37,14 +37,16 @@ def check_case(case: Path, overrides: Mapping[str, object]) -> CaseCheck:
     deadline = Deadline()
 
     def check() -> CaseCheck:
-        today = Today.of(read, settings, options)
-        current = today.judged(options, deadline.after(FLEETING_SECONDS))[CurrentFleeting]
+        today = Today.of(read, settings)
+        current = today.judged(options.threads, deadline.after(FLEETING_SECONDS))[CurrentFleeting]
         # A current fleeting that can be flown is a plan, unless a lock forbids it.
         has_plan = set(current["flyable"]) == {"yes"} and "lock" not in read(Barred)["reason"]
         if has_plan or not (is_ruled_out(problem) or lp_is_infeasible(problem, deadline.after(PROOF_SECONDS))):
             return CaseCheck(tables, current, False, Diagnosis.frame())
         diagnosis, _ = diagnose(read, settings, options, deadline.after(REMEDY_SECONDS), infeasible=True)
-        return CaseCheck(tables, current, True, diagnosis)
+        # With ferries, those two tests know only the ones on offer.
+        proven = not settings.rules.ferries or bool(diagnosis["proven"].any())
+        return CaseCheck(tables, current, proven, diagnosis)
 
     return interruptibly(check, deadline)
 

@@ -8,6 +8,7 @@ from pathlib import Path
 import polars as pl
 
 from ...formats.export.spreadsheets import csv_bytes
+from ...report.gap import Gap
 from ...report.scenarios import scenario_page
 from ...schemas.errors import InputError, InputProblem, LonghaulError
 from ...schemas.machine import usable_cores
@@ -75,8 +76,13 @@ def _week_by_week(study: Study, rows: Iterable[Row]) -> list[Row]:
 def outcome_line(row: Row) -> str:
     if row.get("cost") is None:
         return f"{row['scenario']}: {row['status']}. {row['message']}"
-    figures = [row["status"], f"cost {row['cost']:,.0f}"]
-    if row["saving"] is not None:
+    gap = Gap.of(row)
+    figures = [row["status"], f"cost {row['real_cost']:,.0f}"]
+    if gap.penalties:
+        figures.append(f"penalties {gap.penalties:,.0f}")
+    if gap.is_far:
+        figures.append("far from its bound")
+    elif row["saving"] is not None:
         figures.append(f"saving {row['saving']:,.0f}, legs changed {row['changed_legs']:,}")
     figures += [f"{words} {row[name]:,}" for name, words in SCHEDULE_CHANGES.items() if row.get(name)]
     return f"{row['scenario']}: {', '.join(figures)}"

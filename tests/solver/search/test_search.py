@@ -10,8 +10,8 @@ from longhaul.formats.case.contents import read_settings
 from longhaul.report.verify import verify_plan
 from longhaul.schemas.ingest import Fleets, LegCosts, Legs
 from longhaul.schemas.ip import CurrentFleeting, CurrentStrings, IpResult, Rotations, Trace
-from longhaul.schemas.lp import LpResult, Rounds
-from longhaul.solver import planning
+from longhaul.schemas.lp import LpResult, Rounds, RoutedFleeting
+from longhaul.solver import first_plan, planning
 from longhaul.solver.lp.column_generation import ColumnGeneration
 from longhaul.solver.lp.convergence import SIMPLEX_ROWS
 from longhaul.solver.lp.root import solve_root
@@ -21,7 +21,7 @@ from longhaul.solver.runtime.deadline import Deadline
 from longhaul.solver.runtime.options import SearchOptions
 from longhaul.solver.search import headway, turns
 from longhaul.solver.search.cuts import cut_to_whole_aircraft
-from longhaul.tasks import ip
+from longhaul.tasks import ip, lp
 from longhaul.tasks.arrays.case_arrays import build_problem
 from longhaul.tasks.ingest import ingest_case
 from small_cases import small_case
@@ -123,6 +123,11 @@ def test_a_warm_start_keeps_the_verdicts_on_the_current_fleeting_only_while_they
 
 def test_verdicts_that_the_clock_cut_off_are_never_kept(rooted, monkeypatch):
     tables, settings = rooted
+    monkeypatch.setattr(first_plan, "FLEETING_SHARE", 0)
+    tables = tables | lp.STAGE.compute(MemoryContext(tables, settings)).tables
+    assert tables[RoutedFleeting]["routing_digest"].is_null().all()
+    routed_again = ip.STAGE.compute(MemoryContext(tables, changed(settings, solver={"gap": 0.05})))
+    assert routed_again.tables[CurrentFleeting]["routing_digest"].is_not_null().all()
     monkeypatch.setattr(planning, "FLEETING_SHARE", 0)
     output = ip.STAGE.compute(MemoryContext(tables, changed(settings, solver={"gap": 0.05})))
     assert output.tables[IpResult]["stop_reason"].item() == "gap"

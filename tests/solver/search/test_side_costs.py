@@ -1,3 +1,4 @@
+import math
 from types import SimpleNamespace
 
 import numpy as np
@@ -55,7 +56,7 @@ def test_a_very_high_penalty_gets_one_fleet_for_each_flight():
 
 
 def turns_until_stalled(gap_after, patience=1):
-    headway = Headway.for_case(SimpleNamespace(leg_count=1000, forecast=None), patience)
+    headway = Headway.for_case(SimpleNamespace(leg_count=1000, forecast=None, stake=math.inf), patience)
     for turn in range(1, 20_000):
         headway.note(1 + gap_after(turn), 1)
         if headway.has_stalled:
@@ -75,7 +76,7 @@ def test_a_search_goes_on_while_it_gains_and_longer_with_patience():
 
 @pytest.mark.parametrize(("forecast", "gaining", "turns"), [(None, True, 1), ("some", False, 8), ("some", True, 21)])
 def test_only_a_plan_by_itineraries_is_polished_past_the_gap_and_only_while_it_gains(forecast, gaining, turns):
-    headway = Headway.for_case(SimpleNamespace(leg_count=100, forecast=forecast), 1)
+    headway = Headway.for_case(SimpleNamespace(leg_count=100, forecast=forecast, stake=math.inf), 1)
     for turn in range(1, 100):
         headway.note(1000 - gaining * turn, 1, is_good_enough=True)
         if not headway.is_worth_polishing:

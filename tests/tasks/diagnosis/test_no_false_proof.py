@@ -72,6 +72,8 @@ def test_a_base_that_only_some_other_ferry_could_reach_proves_nothing(tmp_path, 
     for stage in ("lp", "report"):
         result = cli("run", case, "--out", tmp_path / "run", "--direct", "--to", stage)
         assert (result.code, "ferries on offer" in result.err) == (4, True)
+    result = cli("check", case)
+    assert (result.code, "other ferries may exist" in " ".join(result.out.split())) == (0, True)
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,6 @@
 import pytest
 from longhaul.schemas.errors import InputError
+from longhaul.schemas.manifest import FORMAT_VERSION
 from longhaul.tasks.runs.run_writer import locked, replace_own_files
 from run_case import computed, contents, edit
 
@@ -48,7 +49,7 @@ def test_a_case_can_be_its_own_run_folder(two_routes):
 
 
 def test_a_run_in_a_later_format_is_left_alone(solved, two_routes):
-    edit(solved / "run.json", '"format_version": 2', '"format_version": 3')
+    edit(solved / "run.json", f'"format_version": {FORMAT_VERSION}', f'"format_version": {FORMAT_VERSION + 1}')
     before = contents(solved)
     with pytest.raises(InputError, match="Upgrade longhaul"):
         computed(solved, two_routes)
