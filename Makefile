@@ -4,8 +4,12 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 # An editable install compiles no bytecode, and Python may have been told not to keep any.
 COMPILE := $(BIN)/python -m compileall -q *.py cli data flows formats report schemas solver tasks
+# Unit tests of the readers, the schemas, the verifier and the model, and the checks on the layout and the manual.
+# They leave out what searches for plans at length, or starts a Prefect server or a browser.
+QUICK_TESTS := tests/formats tests/schemas tests/report/test_verify.py tests/solver/model tests/solver/pricing \
+	tests/test_api.py tests/test_architecture.py tests/test_manual.py tests/test_reference_pages.py
 
-.PHONY: demo test test-lowest lint docs bench bench-thesis
+.PHONY: demo test test-quick test-lowest lint docs site bench bench-thesis
 
 demo: $(VENV)/.installed
 	$(BIN)/longhaul run data/example_case --out runs/demo
@@ -14,6 +18,9 @@ demo: $(VENV)/.installed
 test: $(VENV)/.installed-dev
 	$(BIN)/python -P -c 'from longhaul.solver import load_kernels; load_kernels(print)'
 	$(BIN)/python -m pytest -n 2 --dist loadfile --no-loadscope-reorder -rs $(TESTS)
+
+test-quick:
+	$(MAKE) test TESTS="$(QUICK_TESTS)"
 
 # The tests, with the lowest version of each dependency that pyproject.toml allows.
 test-lowest: $(VENV)/lowest/.installed
@@ -26,6 +33,10 @@ lint: $(VENV)/.installed-dev
 
 docs: $(VENV)/.installed
 	$(BIN)/python docs/write_reference.py
+
+# Every page is read afresh, because a page that is not read again gives no warning.
+site: $(VENV)/.installed-dev
+	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env --conf-dir docs --doctree-dir build/doctrees . build/site
 
 bench: $(VENV)/.installed
 	@test -n "$(CASES)" || { echo 'Name the cases: make bench CASES="one-case another"'; exit 2; }
@@ -44,7 +55,7 @@ $(VENV)/.installed: pyproject.toml | $(BIN)/pip
 	touch $@
 
 $(VENV)/.installed-dev: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[dev,dask]'
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[dev,dask,site]'
 	$(COMPILE)
 	touch $@ $(VENV)/.installed
 
