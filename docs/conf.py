@@ -27,6 +27,8 @@ smartquotes = False
 
 html_theme = "furo"
 html_math_renderer = "mathml"
+html_static_path = ["site.css"]
+html_css_files = ["site.css"]
 html_copy_source = html_show_copyright = False
 
 INDEX = Path(__file__).parent / "README.md"
