@@ -132,6 +132,8 @@ def kinds_for(problem: Problem) -> tuple[Kind, ...]:
 
 def choose(kind: Kind, around: Surroundings, legs: float) -> Flags:
     """[string]: the ones to free, which have at most this many legs."""
+    if not len(around.plan.strings):  # every leg is cancelled
+        return np.zeros(0, np.bool_)
     order, lengths = np.argsort(kind(around)), around.plan.strings.lengths
     freed = np.zeros(len(order), np.bool_)
     freed[order[np.cumsum(lengths[order]) <= legs]] = True
