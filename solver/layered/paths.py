@@ -26,10 +26,11 @@ def widest_paths(flow: Flow, uses: int = 1, least: float = 0.01) -> tuple[String
     # A start whose string ends at once arrives nowhere.
     head = np.append(network.head, np.full(len(network.kind) - len(network.head), NONE))
     head[network.columns(Kind.LAST)] = NONE
-    room = uses * len(uses_left)
-    ends, path, values = np.zeros(room + 1, np.int64), np.empty(room + network.arcs + 1, np.int64), np.empty(room)
+    # Relaxed layers admit strings of over a week, so the last string to use a leg may do so once in each layer.
+    room, states = (uses + WIDTH) * len(uses_left), nodes * WIDTH
+    ends, path, values = np.zeros(room + 1, np.int64), np.empty(room, np.int64), np.empty(room)
     left = flow.layered.copy(), flow.sums.astype(np.float64)
-    scratch = np.zeros(nodes * WIDTH, np.bool_), np.empty((network.arcs + 1, 2), np.int64)
+    scratch = np.zeros(states, np.bool_), np.empty((states, 2), np.int64)
     count = _follow(starts, first_arc, head, hop_leg, uses_left, *left, least, *scratch, ends, path, values)
     hops = network.hops[network.item[path[: ends[count]]]]
     return Strings(hops.fleet[ends[:count]], hops.start[ends[: count + 1]], hops.legs), values[:count]
@@ -72,7 +73,7 @@ def _follow(
     """
     strings = 0
     for start in starts:
-        while start_left[start] >= least and uses_left[leg[start]]:
+        while start_left[start] >= least and uses_left[leg[start]] > 0:
             depth, state = 0, head[start]
             while state != NONE and not dead_end[state]:
                 node, layer, best, most = state // WIDTH, state % WIDTH, NONE, least
