@@ -24,7 +24,7 @@ from .runtime.deadline import Deadline, interruptibly
 from .runtime.options import Experiments, SearchOptions
 from .search.rerouting import nearest_fleeting
 from .search.result import Milestone, Result, within
-from .search.salvage import salvaged
+from .search.salvage import salvaged, topped_up
 from .search.turns import OnTurn, Starts, search
 from .thesis.root_columns import search_root_columns
 from .warm_up import load_kernels
@@ -157,5 +157,6 @@ def _with_fallback(result: Result, root: ColumnGeneration, seed: int, deadline: 
     fleeting = nearest_fleeting(root.amounts()[prepared.measures.flown] * 2)
     cheapest = np.where(prepared.problem.permitted.any(axis=0), prepared.problem.cost.argmin(axis=0), NONE)
     plan, _ = salvaged(prepared, np.where(fleeting == NONE, cheapest, fleeting), seed, deadline)
+    plan = topped_up(prepared, plan, seed, deadline)
     found = Milestone(deadline.elapsed, plan.cost, result.bound, "fallback", result.nodes)
     return replace(result, plan=plan, trace=(*result.trace, found))

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..model.plan import Plan
 from ..model.prepared import PreparedProblem
-from ..model.problem import Flags, Floats, Ints, Problem
+from ..model.problem import NONE, Flags, Floats, Ints, Problem
 from ..model.strings import Strings
 from ..model.subproblem import Subproblem
 from ..routing.hops import permitted_hops
@@ -29,11 +29,12 @@ def salvaged(
 ) -> tuple[Plan, int]:
     """Also gives the work. `hint` has connections to start from, and strings that may stand in for unrouted ones."""
     problem, hint, deadline = prepared.problem, hint or Strings.of(), deadline.at_least(SECONDS)
-    fleets, work = np.arange(problem.fleet_count)[:, None], 0
+    # The router would fly half a through flight, which must be flown whole or cancelled whole.
+    hops = permitted_hops(problem, problem.permitted & (np.arange(problem.fleet_count)[:, None] == fleeting))
+    fleeting, work = hops.fleeting(problem.leg_count), 0
     strings, succeeded, moves = route_quickly(problem, fleeting, seed, EFFORT, hint)
     if not succeeded.all() or (plan := Plan.of(prepared, strings)).excess:
         # A fleet that does not balance, or whose turns need too many aircraft, first gives up legs.
-        hops = permitted_hops(problem, problem.permitted & (fleets == fleeting))
         kept = _most_legs(replace(problem, maintained=False), hops, ~succeeded, deadline).fleeting(problem.leg_count)
         if (kept != fleeting).any():
             strings, succeeded, more = route_quickly(problem, kept, seed, EFFORT, strings + hint)
@@ -42,6 +43,18 @@ def salvaged(
         strings = _most_legs(problem, strings + spare[~spare.among(strings)], ~succeeded, deadline)
         plan, work = Plan.of(prepared, strings), STRING_WORK * len(hops)
     return plan, work + MOVE_WORK * moves
+
+
+def topped_up(prepared: PreparedProblem, plan: Plan, seed: int, deadline: Deadline) -> Plan:
+    """Offer the legs that a plan leaves unflown to each fleet in turn."""
+    problem, deadline = prepared.problem, deadline.at_least(SECONDS)
+    for fleet in range(problem.fleet_count):
+        fleeting = plan.strings.fleeting(problem.leg_count)
+        offered = (fleeting == NONE) & problem.permitted[fleet]
+        if offered.any() and not deadline.passed:
+            fuller, _ = salvaged(prepared, np.where(offered, fleet, fleeting), seed, deadline, plan.strings)
+            plan = min(plan, fuller, key=lambda plan: (plan.faults, plan.cost))
+    return plan
 
 
 def _most_legs(problem: Problem, strings: Strings, in_doubt: Flags, deadline: Deadline) -> Strings:
