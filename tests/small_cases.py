@@ -105,12 +105,21 @@ class _Draft:
 
 
 def small_case(
-    seed, *, elapsed=True, flying=False, maintenance=True, mixed_rules=False, mixed_additions=False, **features
+    seed,
+    *,
+    elapsed=True,
+    flying=False,
+    maintenance=True,
+    mixed_rules=False,
+    mixed_additions=False,
+    rules=None,
+    **features,
 ):
     """The ingest tables and the settings. `features` are the keys of `_SWITCHES`.
 
     `mixed_rules` turns on four of RULES, chosen by the seed: with all of them at once few cases have a plan.
     `mixed_additions` does the like for the switches of `small_additions`.
+    `rules` are settings that replace those which the features draw.
     """
     if unknown := features.keys() - _SWITCHES.keys():
         raise TypeError(f"unknown features: {sorted(unknown)}")
@@ -128,6 +137,7 @@ def small_case(
     for name, switch in _SWITCHES.items():
         if features.get(name):
             switch(Random(f"{seed} {name}"), draft)
+    draft.rules |= rules or {}
     settings = Settings(
         week=date(2026, 6, 8),
         times="utc",
