@@ -17,6 +17,7 @@ from .time_lines import Events, ready_after_check
 from .two_weeks import TwoWeeks, two_weeks_of
 
 SIDE_COSTS = (unflown_legs, mixed_legs, fleet_stations, network_spill)
+FIRM = 4  # in units: a choice that costs this much to go back on is made before the others
 
 
 @dataclass(frozen=True)
@@ -91,6 +92,11 @@ class PreparedProblem:
     def least_cost(self) -> float:
         """A bound that needs no LP."""
         return self.base_cost + float((self.cost[self.measures.first_side :].clip(max=0) * self.sides.upper).sum())
+
+    @cached_property
+    def dear_cancellations(self) -> Flags:
+        """[side variable]: it leaves a leg unflown, which costs far more than a poor choice of fleet."""
+        return (self.sides.covers != NONE) & (self.sides.cost >= FIRM * self.unit)
 
     @cached_property
     def events_everywhere(self) -> Events:

@@ -15,7 +15,7 @@ from ..model.problem import NONE, Floats, Ints
 
 @dataclass(frozen=True)
 class Branch:
-    kind: str  # aircraft, choice, arrivals, fleet, follow-on or check
+    kind: str  # aircraft, cancellations, choice, arrivals, fleet, follow-on or check
     value: float
     side: Callable[[bool], Decisions]  # false for down, true for up
     measures: Ints | None = None  # of a sum
@@ -28,12 +28,30 @@ def branches(lp: ColumnGeneration, tolerance: float, most: int, *, at_hubs: bool
     only moves to another day has then nowhere to go.
     """
     amounts = lp.amounts()
-    found = [*aircraft_branches(lp, amounts, tolerance), *_choices(lp, amounts, tolerance, most)]
+    found = [*count_branches(lp, amounts, tolerance), *_choices(lp, amounts, tolerance, most)]
     found += _fleeting(lp, amounts, tolerance, most, at_hubs)
     return found or list(_routing(lp, amounts, tolerance, most))
 
 
-def aircraft_branches(lp: ColumnGeneration, amounts: Floats, tolerance: float, priced: bool = True) -> Iterator[Branch]:
+def count_branches(lp: ColumnGeneration, amounts: Floats, tolerance: float, priced: bool = True) -> Iterator[Branch]:
+    """On the few counts that each cost much. See `_aircraft` for `priced`."""
+    yield from _aircraft(lp, amounts, tolerance, priced)
+    yield from _cancellations(lp, amounts, tolerance)
+
+
+def _cancellations(lp: ColumnGeneration, amounts: Floats, tolerance: float) -> Iterator[Branch]:
+    """Legs are cancelled in round trips, so those that leave a base are counted: one for each trip."""
+    prepared = lp.subproblem.prepared
+    variables = np.flatnonzero(prepared.dear_cancellations)
+    is_base = prepared.problem.maintains.any(axis=0)
+    measures = (
+        prepared.measures.first_side + variables[is_base[prepared.problem.origin[prepared.sides.covers[variables]]]]
+    )
+    if _distance(value := amounts[measures].sum()) > tolerance:
+        yield from _sum_branch(lp.subproblem.decisions, "cancellations", measures, float(value))
+
+
+def _aircraft(lp: ColumnGeneration, amounts: Floats, tolerance: float, priced: bool) -> Iterator[Branch]:
     """Aircraft are whole in each separate network.
 
     That says something new where networks compete for a fleet, and where aircraft are `priced`: they cost money.

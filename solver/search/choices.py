@@ -10,14 +10,13 @@ import numpy as np
 from numpy.random import Generator as Random
 
 from ..lp.column_generation import ColumnGeneration, Pace
-from ..model.prepared import PreparedProblem
+from ..model.prepared import FIRM, PreparedProblem
 from ..model.problem import NONE, Flags, Ints
 from ..model.subproblem import Subproblem
 
 FRACTIONAL = 0.04
 SHARE_ROUNDED = 0.15  # of the fractional choices, at each step
 LEANING = 0.3  # the least at which a choice is rounded up
-FIRM = 4  # a choice that costs this many units to go back on bars the legs that would
 CALM = 0.01  # broken rows for each open leg at which a step's LP is taken as solved
 FEWEST_ROUNDS, MOST_ROUNDS = 2, 10
 OVERDRAFT = 2  # in units, likewise

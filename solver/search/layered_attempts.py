@@ -20,7 +20,6 @@ from ..model.strings import Strings
 from ..model.subproblem import Subproblem
 from ..routing.hops import elapsed_minutes
 from ..runtime.deadline import Deadline
-from .choices import FIRM
 from .layered_rounding import LayeredRounding
 from .rerouting import routed
 from .salvage import salvaged
@@ -50,8 +49,7 @@ PACE = AttemptPace()
 def suits_layers(root: ColumnGeneration) -> bool:
     """The case is large; or it is not small, and its LP cancels legs, which dives round badly."""
     prepared = root.subproblem.prepared
-    is_dear = (prepared.sides.covers != NONE) & (prepared.sides.cost >= FIRM * prepared.unit)
-    cancels = root.sides[is_dear].sum() > 0.05 and prepared.problem.leg_count >= FEWEST_LEGS
+    cancels = root.sides[prepared.dear_cancellations].sum() > 0.05 and prepared.problem.leg_count >= FEWEST_LEGS
     return bool(cancels) or is_large(prepared.problem)
 
 

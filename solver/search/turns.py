@@ -11,7 +11,7 @@ from ..runtime.deadline import Deadline
 from ..runtime.options import SearchOptions
 from .activity import OPTIMALITY, Activity, Scoreboard
 from .attempts import Layered
-from .cuts import round_aircraft, with_cuts
+from .cuts import Cutting, round_counts
 from .headway import Headway
 from .improvement import Improver
 from .layered_attempts import pair_reduced_costs, suits_layers
@@ -52,16 +52,18 @@ class _Search:
         began = deadline.elapsed
         problem = root.subproblem.prepared.problem
         self.is_large, self.turn_work = is_large(problem), TURN * (problem.leg_count / 1000 if is_large(problem) else 1)
-        self.root = root if self.is_large else with_cuts(root, deadline, pool.map)
+        # Where the first plan may be a poor one, a thread is spared for it while the cuts are made.
+        is_urgent = suits_layers(root)
+        self.cuts = Cutting(root, deadline, map if is_urgent else pool.map)
+        self.cutting = Activity(self.cuts.steps(), self.cuts.scoreboard)
+        self.cutting.take_turn(0 if is_urgent else math.inf, -math.inf, deadline)
         self.shared, self.stake = Scoreboard(), problem.stake
         for plan, source in starts:
             self.shared.offer(plan, source)
         self.draft = min((plan for plan, _ in starts if plan.faults), key=lambda plan: plan.faults, default=None)
         bound = min(root.bound, self.cost or math.inf, root.subproblem.prepared.ceiling)
         self.trace = [Milestone(began, self.cost, bound, self.shared.source or "root")]
-        self.tree = Tree(self.root, deadline, options.node_limit)
-        self.proving = Activity(self.tree.steps(), self.tree.scoreboard)
-        self.improving: list[Activity] = []
+        self._start_from(self.cuts.root)
         self.headway = Headway.for_case(problem, options.patience, self.turn_work / TURN)
         self.turn = 0
         self.tree_credit = self.tree_gain = self.plan_gain = 0.0
@@ -72,12 +74,17 @@ class _Search:
 
     @property
     def bound(self) -> float:
-        return self.tree.bound if self.cost is None else min(self.tree.bound, self.cost)
+        return min(self.proven, math.inf if self.cost is None else self.cost)
+
+    @property
+    def proven(self) -> float:
+        is_refuted = self.cuts.bound >= self.root.subproblem.prepared.ceiling
+        return math.inf if is_refuted else max(self.tree.bound, self.cuts.bound)
 
     def record(self) -> None:
         latest = self.trace[-1]
         if math.isfinite(self.bound) and (self.cost, self.bound) != (latest.incumbent, latest.bound):
-            source = "tree" if self.turn else "cuts"
+            source = "tree" if self.tree.nodes > 1 else "cuts"
             source = source if self.cost == latest.incumbent else self.shared.source
             self.trace.append(Milestone(self.deadline.elapsed, self.cost, self.bound, source, self.tree.nodes))
         if self.cost is not None:
@@ -85,7 +92,7 @@ class _Search:
 
     def stop_reason(self) -> str | None:
         options, has_plan = self.options, self.cost is not None
-        if not self.tree.open:
+        if not self.tree.open or self.proven == math.inf:
             return "exhausted"
         if self.cost is not None and self.cost <= self._good_enough():
             is_over = (
@@ -102,7 +109,7 @@ class _Search:
 
     def _good_enough(self) -> float:
         """The cost of a plan that would end the search."""
-        options, bound = self.options, self.tree.bound
+        options, bound = self.options, self.proven
         return max(
             options.good_enough,
             bound + options.absolute_gap,
@@ -120,6 +127,8 @@ class _Search:
         for activity in activities:
             if activity.scoreboard.best is not None:
                 self.shared.offer(activity.scoreboard.best, activity.scoreboard.source)
+        if self.cutting.finished and self.cuts.root is not self.root:
+            self._start_from(self.cuts.root)
         if self.proving in activities:
             self.tree_gain += (1 - MEMORY) * (min(self.bound - bound, abs(bound)) - self.tree_gain)
         improvers = len(activities) - (self.proving in activities)
@@ -128,6 +137,9 @@ class _Search:
 
     def _next_activities(self) -> list[Activity]:
         """The tree has one thread for a share of the turns, which follows how fast it closes the gap."""
+        if not self.cutting.finished:
+            self.improving = self.improving or self._improvers()
+            return [self.cutting, *self.improving[:-1]] if self.options.threads > 1 or self.turn % 2 else self.improving
         # A small tree finds plans too, and so quickly that a second thread would mostly wait for the interpreter.
         if self.tree.is_small and not self.proving.finished and self.turn % SMALL_TREE_TURNS != 2:
             return [self.proving]
@@ -148,11 +160,18 @@ class _Search:
         self.tree_credit -= 1
         return [self.proving, *self.improving[:-1]]
 
+    def _start_from(self, root: ColumnGeneration) -> None:
+        self.root, self.tree = root, Tree(root, self.deadline, self.options.node_limit)
+        self.proving = Activity(self.tree.steps(), self.tree.scoreboard)
+        self.improving: list[Activity] = []
+
     def _improvers(self) -> list[Activity]:
         root, options, layered = self.root, self.options, None
         # When the objective is itself a count, rounding it would leave the dives nothing to steer by.
         rounded = (
-            root if self.is_large else round_aircraft(root, self.deadline, self.pool.map, not options.absolute_gap)
+            root
+            if self.is_large or not self.cutting.finished
+            else round_counts(root, self.deadline, self.pool.map, not options.absolute_gap)
         )
         if suits_layers(root):
             is_alone = needs_no_strings(root.subproblem.prepared.problem)

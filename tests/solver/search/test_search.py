@@ -20,7 +20,7 @@ from longhaul.solver.model.subproblem import Subproblem
 from longhaul.solver.runtime.deadline import Deadline
 from longhaul.solver.runtime.options import SearchOptions
 from longhaul.solver.search import headway, turns
-from longhaul.solver.search.cuts import cut_to_whole_aircraft
+from longhaul.solver.search.cuts import Cutting
 from longhaul.tasks import ip, lp
 from longhaul.tasks.arrays.case_arrays import build_problem
 from longhaul.tasks.ingest import ingest_case
@@ -166,9 +166,9 @@ def two_airlines(seed):
 def test_whole_aircraft_in_separate_networks_raise_the_bound_and_lose_no_plan(monkeypatch):
     root = ColumnGeneration(Subproblem(PreparedProblem.of(two_airlines(seed=249))))
     lp_value = solve_root(root, Deadline()).objective
-    cut = cut_to_whole_aircraft(root, Deadline())
+    list((cut := Cutting(root, Deadline())).steps())
     with_cuts = turns.search(root, SearchOptions(gap=0), Deadline())
-    monkeypatch.setattr(turns, "with_cuts", lambda root, *_: root)
+    monkeypatch.setattr(Cutting, "steps", lambda _: iter(()))
     without = turns.search(root, SearchOptions(gap=0), Deadline())
     assert lp_value * 1.0001 < cut.bound <= without.plan.cost * (1 + 1e-9)
     assert with_cuts.plan.cost == pytest.approx(without.plan.cost)

@@ -9,7 +9,7 @@ from longhaul.report.verify import verify_plan
 from longhaul.schemas.ingest import LegCosts, Legs, Trips
 from longhaul.schemas.ip import IpResult
 from longhaul.solver import Deadline, SearchOptions
-from longhaul.solver.search.cuts import with_cuts
+from longhaul.solver.search.cuts import Cutting
 from longhaul.solver.search.headway import Headway
 from longhaul.solver.search.turns import search
 from small_cases import RECAPTURE_RATE, small_case
@@ -40,9 +40,9 @@ def test_one_leg_itineraries_give_the_leg_based_optimum(seed):
 
 def test_seat_cuts_raise_the_bound_and_stay_below_a_plan():
     root = solved_root(*generated(300, 4, itineraries=True))
-    cut = with_cuts(root, Deadline())
+    list((cut := Cutting(root, Deadline())).steps())
     plan = search(root, SearchOptions(gap=0.01, threads=1), Deadline()).plan
-    assert any("for some trips" in name for name in cut.subproblem.decisions.limits.names)
+    assert any("for some trips" in name for name in cut.root.subproblem.decisions.limits.names)
     assert root.bound * 1.0001 < cut.bound <= plan.cost
 
 
