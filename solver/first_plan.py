@@ -18,6 +18,7 @@ from .search.layered_attempts import pair_reduced_costs, through_layers
 from .search.salvage import salvaged
 
 FLEETING_SHARE = 0.3  # of the time, at most, for routing the current fleeting
+MOST_ATTEMPTS = 5  # there is another only where the last could not keep a limit on flying or cycles
 
 
 @dataclass(frozen=True)
@@ -78,8 +79,13 @@ class FirstPlan:
                 return
             root = rounds.as_strings()
         rank, random = pair_reduced_costs(root), np.random.default_rng(0)
-        if plan := (yield from through_layers(root.subproblem, root, rank, random, self.deadline)):
-            self._offer(plan)
+        limits = self.prepared.problem.max_elapsed.copy()
+        for _ in range(MOST_ATTEMPTS):
+            tried = limits.copy()
+            if plan := (yield from through_layers(root.subproblem, root, rank, random, self.deadline, limits=limits)):
+                self._offer(plan)
+            if (limits == tried).all() or self.deadline.passed:
+                return
 
     def _offer(self, plan: Plan) -> None:
         self._found.append((self.work, plan))

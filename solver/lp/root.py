@@ -14,7 +14,7 @@ from ..runtime.options import Map, MasterOptions
 from .column_choice import NEGLIGIBLE
 from .column_generation import ColumnGeneration
 from .convergence import Goal, distance, is_small, rounds_towards
-from .layered_rounds import LayeredRounds, is_large, needs_no_strings, solve_by_layers, starts_by_layers
+from .layered_rounds import LayeredRounds, is_large, solve_by_layers, starts_by_layers
 from .leg_model import start_from_legs
 
 TOLERANCE = 1e-6  # relative, between the master's optimum and the bound that pricing proves
@@ -78,21 +78,14 @@ def solve_root(
         for so_far in solve_by_layers(lp, CLOSE_ENOUGH * scale, deadline, has_prices=has_prices):
             record(lp)
             on_layers(so_far)
-        allowance = 0 if needs_no_strings(problem) else max(2 * lp.work, LEAST_STRING_WORK)
+        allowance = 0 if is_large(problem) else max(2 * lp.work, LEAST_STRING_WORK)
     elif options.algorithm is None and not has_prices:
         for legs in start_from_legs(lp, deadline):
             lp.work += legs.collect_work()
             record(legs)
 
     tolerance, work, earlier = TOLERANCE * scale, 0, lp.collect_work()
-    goal = Goal(
-        tolerance,
-        prepared.ceiling,
-        deadline,
-        exact=options.algorithm is not None or not is_large(problem),
-        master=options,
-        each=each,
-    )
+    goal = Goal(tolerance, prepared.ceiling, deadline, exact=True, master=options, each=each)
     for advanced in rounds_towards(lp, goal) if allowance else ():
         work += advanced.collect_work()
         if advanced is not lp:

@@ -30,6 +30,7 @@ GROWTH, SHRINKAGE = 1.25, 0.97
 ROUNDS_BEFORE_DIVING, ROUNDS_BEFORE_COAXING = 6, 2
 FLEETING_ROUNDS = 600  # for a fleeting without maintenance, before that way is given up
 CAREFUL_SHARE = 0.5  # of the dives that repair a draft
+LOOSENING = 1.01  # with each attempt, of an elapsed limit that stands in for one on flying or cycles
 REPAIRS = 12  # failed in a row, before a draft is given up
 
 REPAIR_PACE = Pace(balance=1.0, spare_row=True)
@@ -71,7 +72,7 @@ class Attempts:
         self.scoreboard = Scoreboard()
         self.legs, self.unit = self.prepared.problem.leg_count, root.unit
         self.has_failed = False  # to repair a draft
-        self.trouble = np.zeros(self.legs)
+        self.trouble, self.layer_limits = np.zeros(self.legs), self.prepared.problem.max_elapsed.copy()
         kinds = kinds_for(self.prepared.problem)
         self.dived = {kind: Move(kind, "diving", min(DIVED_SIZE, self.legs / 2)) for kind in kinds}
         self.coaxed = {kind: Move(kind, "coaxing", min(COAXED_SIZE, 0.7 * self.legs)) for kind in kinds}
@@ -209,7 +210,9 @@ class Attempts:
         self, subproblem: Subproblem, root: ColumnGeneration, cutoff: float, guide: Plan | None = None
     ) -> Attempt:
         assert self.layered is not None
-        steps = through_layers(subproblem, root, self.layered.rank, self.random, self.layered.deadline, cutoff, guide)
+        rank, deadline, limits = self.layered.rank, self.layered.deadline, self.prepared.problem.max_elapsed
+        steps = through_layers(subproblem, root, rank, self.random, deadline, cutoff, guide, self.layer_limits)
+        self.layer_limits[:] = np.minimum(LOOSENING * self.layer_limits, limits)
         while True:
             try:
                 self.scoreboard.work += next(steps)

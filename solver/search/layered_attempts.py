@@ -40,6 +40,7 @@ class AttemptPace:
     promising: float = 30  # in units below the cutoff
     tries: int = 3
     nearly_whole: float = 0.9  # split legs at which the router may find the connections sooner
+    tightening: tuple[float, float] = (0.75, 0.93)  # the least and the most that is left of a limit that is lowered
     effort: int = 100  # its moves for each leg then
 
 
@@ -70,12 +71,15 @@ def through_layers(
     deadline: Deadline,
     cutoff: float = math.inf,
     guide: Plan | None = None,
+    limits: Ints | None = None,
 ) -> Steps:
     """It starts from the root's LP, or halfway from there to a guide. `rank` is from `pair_reduced_costs`.
 
-    At the deadline it gives what can be salvaged.
+    `limits` is [fleet]: the elapsed minutes that the layers allow. It is lowered for the next attempt where the flying
+    or the cycles could not be kept. At the deadline it gives what can be salvaged.
     """
-    flow = _first_flow(subproblem, root, rank, random, guide)
+    limits = subproblem.prepared.problem.max_elapsed.copy() if limits is None else limits
+    flow = _first_flow(subproblem, root, rank, random, guide, limits.copy())
     for _ in range(PACE.most_rounds):
         flow.round()
         yield flow.collect_work()
@@ -86,7 +90,7 @@ def through_layers(
     for _ in range(PACE.tries if guide else 1):
         if promise <= 0:
             break
-        found = yield from _rounded(flow.moved_to(flow.network) if guide else flow, random, deadline, cutoff)
+        found = yield from _rounded(flow.moved_to(flow.network) if guide else flow, random, deadline, cutoff, limits)
         best = min(filter(None, (best, found)), key=lambda plan: plan.merit(flow.penalty), default=None)
         has_gained = best is not None and best.merit(flow.penalty) < cutoff - promise / 2
         if has_gained or promise < PACE.promising * flow.unit or deadline.passed:
@@ -94,7 +98,7 @@ def through_layers(
     return best
 
 
-def _rounded(flow: Flow, random: Random, deadline: Deadline, cutoff: float) -> Steps:
+def _rounded(flow: Flow, random: Random, deadline: Deadline, cutoff: float, limits: Ints) -> Steps:
     prepared, fixed = flow.subproblem.prepared, flow.subproblem.fixed
     rounding, tried, rounds_lost = LayeredRounding(flow, random), np.zeros(0), 0
     for work in rounding.rounds():
@@ -112,11 +116,15 @@ def _rounded(flow: Flow, random: Random, deadline: Deadline, cutoff: float) -> S
                 return plan
     hint = fixed + widest_paths(flow)[0]
     plan, work = salvaged(prepared, rounding.fleeting(), int(random.integers(2**31)), deadline, hint)
+    is_flown = plan.strings.fleeting(prepared.problem.leg_count) != NONE
+    _tighten(limits, prepared.problem, hint[~hint.all(is_flown[hint.legs])])
     yield work
     return plan
 
 
-def _first_flow(whole: Subproblem, root: ColumnGeneration, rank: Floats, random: Random, guide: Plan | None) -> Flow:
+def _first_flow(
+    whole: Subproblem, root: ColumnGeneration, rank: Floats, random: Random, guide: Plan | None, limits: Ints
+) -> Flow:
     prepared, problem = whole.prepared, whole.prepared.problem
     strings, values = root.strings[root.values > 0], root.values[root.values > 0]
     rank = np.where(whole.permitted, rank * random.uniform(0.5, 1, rank.shape), np.inf)
@@ -131,9 +139,7 @@ def _first_flow(whole: Subproblem, root: ColumnGeneration, rank: Floats, random:
     starts, ends = np.array([subproblem.permitted] * 2) * PACE.unused
     np.add.at(starts, (strings.fleet, strings.first), values)
     np.add.at(ends, (strings.fleet, strings.last), values)
-    layers = Layers.of(
-        problem, starts * subproblem.permitted, ends * subproblem.permitted, _elapsed_limits(problem, strings, random)
-    )
+    layers = Layers.of(problem, starts * subproblem.permitted, ends * subproblem.permitted, limits)
     penalty = max(PACE.penalty * prepared.unit + prepared.sides.dearest_step, root.penalty)
     flow = Flow(LayeredNetwork(subproblem, layers), penalty)
     flow.take_sides(root.sides)
@@ -142,13 +148,11 @@ def _first_flow(whole: Subproblem, root: ColumnGeneration, rank: Floats, random:
     return flow
 
 
-def _elapsed_limits(problem: Problem, strings: Strings, random: Random) -> Ints:
-    """[fleet]: the layers track only time, so it is cut to what most strings take to use up their flying or cycles."""
-    limits, elapsed = problem.max_elapsed.copy(), elapsed_minutes(problem, strings)
-    flying = strings.total(problem.block[strings.legs]) / problem.max_flying[strings.fleet]
-    lasts = elapsed / np.maximum(flying, strings.lengths / problem.max_cycles[strings.fleet])
-    for fleet in np.unique(strings.fleet[lasts < problem.max_elapsed[strings.fleet]]):
-        own = strings.fleet == fleet
-        usual = np.quantile(lasts[own], random.uniform(0.05, 0.5), weights=elapsed[own], method="inverted_cdf")
-        limits[fleet] = min(limits[fleet], math.floor(usual))
-    return limits
+def _tighten(limits: Ints, problem: Problem, lost: Strings) -> None:
+    """The layers track only time, so it is cut towards what the lost strings took to use up their flying or cycles."""
+    flying = lost.total(problem.block[lost.legs]) / problem.max_flying[lost.fleet]
+    used = np.maximum(flying, lost.lengths / problem.max_cycles[lost.fleet])
+    lasts = elapsed_minutes(problem, lost) / used
+    for fleet in np.unique(lost.fleet[used > 1]):
+        share = np.median(lasts[(lost.fleet == fleet) & (used > 1)]) / limits[fleet]
+        limits[fleet] = math.floor(limits[fleet] * np.clip(share, *PACE.tightening))

@@ -145,8 +145,9 @@ class _Search:
             return [self.proving]
         if not self.improving:
             self.improving = self._improvers()
-        # A large case's nodes take minutes, so its tree waits until the improvers have had their chance.
-        if self.tree.is_small or (self.is_large and self.turn < self.headway.window / 2):
+        # A large case's nodes take minutes. Its tree comes late, and only where just a proof would end the search.
+        wants_proof = (self.cost is None or not self.options.gap) and self.turn > self.headway.window / 2
+        if self.tree.is_small or (self.is_large and not wants_proof):
             share = 0.0
         elif self.cost is None:
             share = 0.0 if self.turn < self.headway.window / 5 else 0.5
