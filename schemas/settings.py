@@ -57,7 +57,12 @@ class RuleSettings(Section):
 
 
 class SolverSettings(Section):
-    gap: float = Field(default=0.001, ge=0, description="Stop at this relative gap between plan and proven bound.")
+    gap: float = Field(
+        default=0.001,
+        ge=0,
+        description="Stop at this gap between plan and proven bound, as a share of the bound or, if that is less, of "
+        "twice the cheapest real cost.",
+    )
     time_limit: float = Field(default=600, gt=0, description="Seconds for the lp and ip stages together.")
     node_limit: int | None = Field(default=None, ge=1, description="Most branch-and-bound nodes.")
     seed: int = Field(default=0, ge=0, description="Seed of the search.")
@@ -68,7 +73,9 @@ class SolverSettings(Section):
         description="Searches that run side by side. The default is 1 where only one core may be used.",
     )
     patience: float = Field(
-        default=1, gt=0, description="Multiplies how long the search goes on without headway before it stops by itself."
+        default=1,
+        gt=0,
+        description="Multiplies how long the search goes on with little gain before it stops by itself.",
     )
     tidy: bool = Field(default=True, description="After the search, improve what the cost does not see.")
     method: Literal["default", "thesis"] = Field(

@@ -18,7 +18,7 @@ from .search.layered_attempts import pair_reduced_costs, through_layers
 from .search.salvage import salvaged
 
 FLEETING_SHARE = 0.3  # of the time, at most, for routing the current fleeting
-MOST_ATTEMPTS = 5  # there is another only where the last could not keep a limit on flying or cycles
+MOST_ATTEMPTS = 2  # there is a second only where the first could not keep a limit on flying or cycles
 
 
 @dataclass(frozen=True)

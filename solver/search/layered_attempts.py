@@ -101,7 +101,7 @@ def through_layers(
 def _rounded(flow: Flow, random: Random, deadline: Deadline, cutoff: float, limits: Ints) -> Steps:
     prepared, fixed = flow.subproblem.prepared, flow.subproblem.fixed
     rounding, tried, rounds_lost = LayeredRounding(flow, random), np.zeros(0), 0
-    for work in rounding.rounds():
+    for work in rounding.rounds(deadline):
         yield work
         rounds_lost = rounds_lost + 1 if flow.objective > cutoff + PACE.overshoot * flow.unit else 0
         if rounds_lost > PACE.rounds_lost:

@@ -16,6 +16,8 @@ from ..layered.flow import Flow
 from ..layered.network import Kind
 from ..layered.program import Singles
 from ..model.problem import Ints
+from ..runtime.deadline import Deadline
+from ..runtime.highs import NO_DEADLINE
 from .coaxing import FleetDebts
 from .rerouting import nearest_fleeting
 
@@ -29,6 +31,9 @@ class RoundingPace:
     iterations: int = 20  # in each stride: with fewer, the prices lag behind the costs
     first_pull: float = 0.06  # a weak pull finds cheaper plans, and a strong one finds them sooner
     growth: float = 1.1  # of the pull in each round
+    hurried_rounds: int = 30  # with time for fewer,
+    hurried_growth: float = 1.4  # the pull grows by this,
+    hurried_pull: float = 1  # up to here
     balance: float = 5  # of dual steps, for each unit of pull
     leaning: float = 0.25  # the pull on connections, as a share of that on fleets
     few: float = 100  # fractional values, by their sum of x (1 - x), at which pushing begins
@@ -67,10 +72,11 @@ class LayeredRounding:
         subproblem = self.flow.subproblem
         return nearest_fleeting((self.flow.amounts() + subproblem.fixed_amounts)[subproblem.prepared.measures.flown])
 
-    def rounds(self) -> Iterator[int]:
-        """Yield the work of each."""
+    def rounds(self, deadline: Deadline = NO_DEADLINE) -> Iterator[int]:
+        """Yield the work of each. Near the deadline the costs grow faster, since a dear plan is better than none."""
         flow, pace = self.flow, self.pace
         for _ in range(pace.rounds):
+            began = deadline.elapsed
             for _ in range(pace.strides):
                 self._set_costs()
                 flow.advance(pace.iterations, pace.balance * self.pull * self.boost)
@@ -80,7 +86,8 @@ class LayeredRounding:
             yield flow.collect_work()
             if self.is_whole:
                 return
-            self.pull *= pace.growth
+            is_hurried = deadline.remaining < pace.hurried_rounds * (deadline.elapsed - began)
+            self.pull *= pace.hurried_growth if is_hurried and self.pull < pace.hurried_pull else pace.growth
             self.boost = min(max(self.boost * (1.5 if flow.travel > 1 else 0.8), 1), pace.most_boost)
             if self.fractional < pace.few:
                 self._push_on(values)
