@@ -9,7 +9,7 @@ import numpy as np
 
 from .first_plan import FirstPlan, Leads
 from .lp.column_generation import ColumnGeneration
-from .lp.layered_rounds import LayeredRounds, starts_by_layers
+from .lp.layered_rounds import LayeredRounds, is_large, starts_by_layers
 from .lp.leg_model import FEWEST_LEGS
 from .lp.root import Root, Round, bound_from_duals, solve_root
 from .model.plan import Plan
@@ -25,6 +25,7 @@ from .thesis.islands import split_into_islands
 from .warm_up import load_kernels
 
 SHARE_OF_TIME = 0.4  # a bound without a plan is of little use, so the search keeps the rest
+ROUNDING_START = 0.3  # of the time: the first plan waits no longer for the layered LP
 EXPERIMENT_SHARE = 0.9  # an experiment on the master is about the LP
 
 
@@ -99,12 +100,13 @@ def solve_lp(
     """
     load_kernels()
     limit = Deadline(seconds, stop=stop)
-    deadline = limit.share(SHARE_OF_TIME if experiments.master.algorithm is None else EXPERIMENT_SHARE)
+    share = limit.share(SHARE_OF_TIME if experiments.master.algorithm is None else EXPERIMENT_SHARE)
     whole = whole_problem(problem, time_lines, islands=experiments.islands)
     lp = ColumnGeneration(whole) if start is None else start.resumed(whole)
     first, rounds, jobs = FirstPlan(whole, limit, on_plan), [], []
     # Where plans are slow to come by strings, the LP's stage waits for the first. Elsewhere it takes one that is ready.
     waits = experiments == Experiments() and starts_by_layers(problem)
+    deadline, latest_start = limit.share(1) if waits and is_large(problem) else share, limit.share(ROUNDING_START)
 
     def report(finished: Round) -> None:
         bound = whole.prepared.least_cost if experiments.islands else finished.bound
@@ -116,8 +118,10 @@ def solve_lp(
         wait(jobs if threads == 1 else ())
 
     def round_when_fair(layered: LayeredRounds) -> None:
-        if waits and len(jobs) == 1 and layered.is_fair_start:
+        if waits and len(jobs) == 1 and (layered.is_fair_start or (latest_start.passed and len(rounds) > 1)):
             beside(first.from_layers, layered.as_strings())
+        if len(jobs) > 1 and jobs[-1].done() and share.passed:  # until then the bound has a thread to itself
+            deadline.expire()
 
     def solve() -> Root:
         beside(first.from_leads, leads or Leads())
@@ -129,7 +133,7 @@ def solve_lp(
         )
         if root.status == "infeasible":
             first.most_work = 0
-        elif waits and len(jobs) == 1:
+        elif waits and len(jobs) == 1 and not (limit.passed and first.cost is not None):
             beside(first.from_layers, lp.copy())
         elif not waits and not root.is_late:
             first.most_work = root.work
@@ -143,10 +147,8 @@ def solve_lp(
     bound = None if root.status == "infeasible" else root.bound
     if experiments.islands:
         bound = proven_bound(problem, time_lines, prices)
-    solution, cut_short = (
-        LpSolution(root.strings, root.values, prices),
-        (root.status == "stopped" and root.is_late) or limit.passed,
-    )
+    solution = LpSolution(root.strings, root.values, prices)
+    cut_short = (root.status == "stopped" and root.is_late) or limit.passed
     plan = first.best.strings if first.best else None
     if rounds and rounds[-1].incumbent != first.cost:
         idle = {"columns_added": 0, "master_seconds": 0, "pricing_seconds": 0}

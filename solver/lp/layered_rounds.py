@@ -133,7 +133,7 @@ class LayeredRounds:
         lp.duals = _with_unused_limits(lp.subproblem, flow.subproblem, flow.duals)
         lp.objective, lp.algorithm, lp.columns_solved, lp.columns_added = flow.objective, "layered", len(flow.sums), 0
         lp.work += flow.collect_work()
-        return lp.price(exactly=self.is_calm)[0]
+        return lp.price(exactly=self.is_calm or needs_no_strings(lp.subproblem.prepared.problem))[0]
 
     def _choose_pairs(self, priced: Priced, for_each_leg: float | None) -> None:
         flow, whole, legs = self.flow, self.lp.subproblem, len(self.possible[0])

@@ -46,6 +46,10 @@ class Deadline:
         """For a short step that must not be left undone, even on an interrupt."""
         return Deadline(seconds) if self.remaining < seconds else self
 
+    def expire(self) -> None:
+        """This one alone."""
+        self._seconds = 0
+
     def cancel(self) -> None:
         self._cancelled.set()
 

@@ -34,6 +34,7 @@ class AttemptPace:
     penalty: float = 30  # in units, for a leg left open
     unused: float = 0.01  # the weight of a start or an end that no string has, in choosing the layers
     most_rounds: int = 16  # of the LP before rounding
+    lp_share: float = 0.25  # and of the time that is left
     calm: float = 0.003  # broken rows for each open leg at which it is solved
     overshoot: float = 10  # in units: how far rounding may pass the cutoff on its way
     rounds_lost: int = 3  # and for how long
@@ -80,10 +81,11 @@ def through_layers(
     """
     limits = subproblem.prepared.problem.max_elapsed.copy() if limits is None else limits
     flow = _first_flow(subproblem, root, rank, random, guide, limits.copy())
+    solving = deadline.share(PACE.lp_share)
     for _ in range(PACE.most_rounds):
         flow.round()
         yield flow.collect_work()
-        if deadline.passed or flow.is_calm(PACE.calm):
+        if solving.passed or flow.is_calm(PACE.calm):
             break
     # Whether rounding ends well is much a matter of chance, so an LP that promises much is rounded again.
     promise, best = cutoff - flow.objective, None

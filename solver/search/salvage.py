@@ -20,7 +20,7 @@ from .rerouting import MOVE_WORK
 
 MUST_FLY = 20  # such a leg counts for this many that may be cancelled
 NODES, GAP = 30, 0.1  # of a choice of strings: it need only be fair, since the search goes on from it
-SECONDS = 3  # it may run this far past the deadline, rather than leave legs unflown
+SECONDS = 2  # it may run this far past the deadline, rather than leave legs unflown
 STRING_WORK = 30_000
 
 
