@@ -1,5 +1,6 @@
 """The tables of the lp stage: the string model's LP, solved by column generation."""
 
+import polars as pl
 from pandera.polars import Field
 
 from .ingest import LegList
@@ -22,6 +23,13 @@ class LpResult(LpTable):
     restricted: bool = Field(description="Islands were on, or only the ferries on offer were shown to fail.")
     objective: float = Field(nullable=True, description="Optimum of the LP that was solved; null unless optimal.")
     lower_bound: float = Field(nullable=True, description="Proven for the whole problem; null if infeasible.")
+    near_optimal: bool = Field(
+        nullable=True, description="It ended by itself within 0.1% of its bound, so its prices are fair estimates."
+    )
+
+    @staticmethod
+    def has_fair_prices(result: pl.DataFrame) -> bool:
+        return result["status"].item() == "optimal" or bool(result["near_optimal"].item())
 
 
 class Columns(LpTable):

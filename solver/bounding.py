@@ -25,6 +25,7 @@ from .thesis.islands import split_into_islands
 from .warm_up import load_kernels
 
 SHARE_OF_TIME = 0.4  # a bound without a plan is of little use, so the search keeps the rest
+NEAR_OPTIMAL = 1e-3
 ROUNDING_START = 0.3  # of the time: the first plan waits no longer for the layered LP
 EXPERIMENT_SHARE = 0.9  # an experiment on the master is about the LP
 
@@ -76,6 +77,12 @@ class LpOutcome:
     cut_short: bool = False  # by the clock
     first_plan: Strings | None = None  # or a draft
     today: FleetingVerdict | None = None
+
+    @property
+    def is_near_optimal(self) -> bool:
+        if self.status != "stopped" or self.cut_short or not self.rounds:
+            return self.status == "optimal"
+        return abs(self.rounds[-1].objective - self.rounds[-1].bound) <= NEAR_OPTIMAL * abs(self.rounds[-1].bound)
 
 
 def whole_problem(problem: Problem, time_lines: TimeLines, *, islands: bool = False) -> Subproblem:

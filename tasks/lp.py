@@ -64,6 +64,7 @@ def compute(context: StageContext) -> StageOutput:
         "restricted": experiments.islands or (lp.status == "infeasible" and context.settings.rules.ferries),
         "objective": lp.objective,
         "lower_bound": lp.bound,
+        "near_optimal": lp.is_near_optimal,
     }
     tables = {
         LpResult: LpResult.frame([result]),

@@ -92,7 +92,7 @@ def fleet_figures(tables: Tables, used: Mapping[str, int], legs: pl.DataFrame, t
     available = dict(tables[Fleets].select("fleet", "aircraft").iter_rows())
     needed = aircraft_needed_today(tables)
     cost_after, cost_before = aircraft_costs(tables, used), aircraft_costs(tables, {**used, **needed})
-    converged = tables[LpResult]["status"].item() == "optimal"
+    converged = LpResult.has_fair_prices(tables[LpResult])
     duals = dict(tables[Duals].filter(kind="aircraft").select("name", "dual").iter_rows()) if converged else {}
     rows = []
     for fleet, seats in tables[Fleets].select("fleet", "seats").iter_rows():

@@ -162,7 +162,7 @@ def _further_costs(other: str, own: str, trip: Sequence[FlownLeg], plan: Plan) -
             f"It would make {counted(changes, 'changed leg')}, and rules.max_changes is {rules.max_changes}.",
             float("inf"),
         )
-    if plan.tables[LpResult]["status"].item() != "optimal":
+    if not LpResult.has_fair_prices(plan.tables[LpResult]):
         yield f"{_in_use(other, plan)}. The solver did not finish estimating what their time is worth.", 0
         return
     home, start, minutes = trip[0].origin, trip[0].departure, _minutes(trip)
@@ -226,5 +226,5 @@ def reasons_unflown(leg: dict[str, Any], cheapest: str, plan: Plan) -> Iterator[
     if not unbalanced:
         yield f"Its aircraft would also have to get there and back, within its checks. {_in_use(cheapest, plan)}."
     price = plan.tables[Duals].filter(kind="aircraft", name=cheapest)["dual"]
-    if not unbalanced and plan.tables[LpResult]["status"].item() == "optimal" and round(-price.item()) > 0:
+    if not unbalanced and LpResult.has_fair_prices(plan.tables[LpResult]) and round(-price.item()) > 0:
         yield f"By the solver's estimate, one of them is worth {plan.money(-price.item())} a week elsewhere."
