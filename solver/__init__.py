@@ -7,6 +7,7 @@ questions, and `thesis` holds experiments.
 
 from .bounding import DualPrices, LpOutcome, LpSolution, proven_bound, solve_lp
 from .first_plan import Leads
+from .lp.layered_rounds import is_large
 from .lp.root import Round
 from .model.plan import Plan
 from .model.problem import NONE, UNLIMITED, WEEK, Flags, Floats, Forecast, Ints, Problem
@@ -25,7 +26,9 @@ from .questions.necessary import (
     lasting_imbalance,
     short_stops,
 )
+from .questions.repairing import Repairs, RisingEasing
 from .questions.shortage import Shortage, aircraft_shortage, enough_aircraft, enough_cancellations, legs_to_cancel
+from .questions.stays import unmatched_legs
 from .questions.stranded import WIDEST, raised, smallest_limit, stranded_legs
 from .routing.quick import Routed, route_quickly
 from .routing.tidying import tidy
@@ -58,7 +61,9 @@ __all__ = [
     "Plan",
     "Planning",
     "Problem",
+    "Repairs",
     "Result",
+    "RisingEasing",
     "Round",
     "Routed",
     "Routing",
@@ -80,6 +85,7 @@ __all__ = [
     "interruptibly",
     "is_a_plan",
     "is_balanced",
+    "is_large",
     "is_ruled_out",
     "lasting_imbalance",
     "least_steps",
@@ -98,5 +104,6 @@ __all__ = [
     "stranded_legs",
     "tidy",
     "time_lines_of",
+    "unmatched_legs",
     "without_costs",
 ]

@@ -10,7 +10,7 @@ from ..lp.convergence import Goal, converge
 from ..lp.layered_rounds import is_large, solve_by_layers
 from ..lp.leg_model import start_from_legs
 from ..model.prepared import PreparedProblem
-from ..model.problem import Problem
+from ..model.problem import Ints, Problem
 from ..model.subproblem import Subproblem
 from ..runtime.deadline import Deadline
 from ..runtime.options import SearchOptions
@@ -20,6 +20,7 @@ from ..search.turns import search
 WHOLE = 0.999  # an absolute gap that proves a count optimal
 ROOT_ROUNDS = 300
 COUNT_TOLERANCE = 0.05
+ROUGH = 10  # in units: the tolerance of an LP that is only to be rounded
 FEASIBLE = 0.01  # with no costs, the LP is taken to have a solution once it is this close to one
 
 
@@ -33,8 +34,28 @@ def without_costs(problem: Problem) -> Problem:
     )
 
 
+def drawn_to(problem: Problem, fleeting: Ints) -> Problem:
+    """The same plans, at about 1 for each leg that leaves this fleeting. Without costs, a large LP is far slower."""
+    free = without_costs(problem)
+    moves = np.arange(problem.fleet_count)[:, None] != fleeting
+    return replace(free, cost=free.cost + moves * np.random.default_rng(0).uniform(0.5, 1.5, moves.shape))
+
+
+def layered_root(problem: Problem, deadline: Deadline, *, closely: bool = False) -> ColumnGeneration:
+    """The LP of a large case. Unless `closely`, it is solved only until it can be rounded or is proven infeasible."""
+    root = ColumnGeneration(Subproblem(PreparedProblem.of(problem)))
+    for rounds in solve_by_layers(root, ROUGH * root.unit, deadline):
+        if not closely and rounds.is_fair_start:
+            rounds.hand_over()
+            break
+    return root
+
+
 def lp_is_infeasible(problem: Problem, deadline: Deadline) -> bool:
     """True is proven. False says only that no proof was found."""
+    if is_large(problem):
+        root = layered_root(drawn_to(problem, problem.current_fleet), deadline)
+        return root.bound >= root.subproblem.prepared.ceiling
     prepared = PreparedProblem.of(without_costs(problem))
     return _rough_root(prepared, deadline).bound >= prepared.ceiling
 

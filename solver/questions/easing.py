@@ -30,6 +30,7 @@ class Lever:
     most: Ints  # [place]: its steps. Earlier places are the first to be left alone.
     eased: Callable[[Problem, Ints], Problem]
     guesses: tuple[Ints, ...] = ()  # steps to be tried first
+    near: Callable[[Flags], Ints] | None = None  # the steps that bear on some legs, if all at once would be absurd
 
 
 def least_steps(steps: Ints, works: Works) -> Ints:

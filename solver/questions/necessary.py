@@ -4,9 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..lp.layered_rounds import is_large
 from ..model.problem import NONE, WEEK, Flags, Ints, Problem
 from ..runtime.deadline import Deadline
 from .counting import lp_is_infeasible
+from .stays import unmatched_legs
 from .stranded import stranded_legs
 
 
@@ -79,6 +81,8 @@ def short_stops(problem: Problem) -> tuple[Ints, Ints, Ints]:
 def is_ruled_out(problem: Problem, in_doubt: Flags | None = None) -> bool:
     """True is proven. Legs that are not `in_doubt` are known to lie on some string."""
     if np.isinf(problem.extra_aircraft_cost) and fewest_aircraft(problem) > problem.aircraft.sum():
+        return True
+    if is_large(problem) and unmatched_legs(problem).any():
         return True
     in_doubt = ~problem.optional if in_doubt is None else in_doubt
     return bool(lasting_imbalance(problem).any() or (in_doubt.any() and stranded_legs(problem, in_doubt).any()))

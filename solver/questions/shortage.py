@@ -37,7 +37,7 @@ class Shortage:
 def aircraft_shortage(problem: Problem, options: SearchOptions, deadline: Deadline) -> Shortage:
     elastic = replace(without_costs(problem), extra_aircraft_cost=1.0)
     counted = max(0, fewest_aircraft(problem) - int(problem.aircraft.sum()))
-    return _fewest(elastic, counted, lambda plan: _excess(problem, plan), options, deadline)
+    return _fewest(elastic, counted, lambda plan: excess_aircraft(problem, plan), options, deadline)
 
 
 def enough_aircraft(problem: Problem, options: SearchOptions, deadline: Deadline, *, infeasible: bool) -> Shortage:
@@ -53,24 +53,26 @@ def enough_aircraft(problem: Problem, options: SearchOptions, deadline: Deadline
     easing.search(deadline)
     if easing.strings is None:
         return Shortage(counted)
-    return Shortage(counted, _excess(problem, Plan.of(PreparedProblem.of(problem), easing.strings)), easing.strings)
+    return Shortage(
+        counted, excess_aircraft(problem, Plan.of(PreparedProblem.of(problem), easing.strings)), easing.strings
+    )
 
 
 def _todays_excess(problem: Problem, options: SearchOptions) -> list[Ints]:
     """What the current fleeting would need, if it can be routed at all."""
     priced = replace(problem, aircraft=problem.aircraft + problem.leg_count, aircraft_cost=np.ones(problem.fleet_count))
     plan = Plan.of(PreparedProblem.of(priced), route_quickly(priced, problem.current_fleet, options.seed).strings)
-    return [] if plan.faults else [_excess(problem, plan)]
+    return [] if plan.faults else [excess_aircraft(problem, plan)]
 
 
-def _excess(problem: Problem, plan: Plan) -> Ints:
+def excess_aircraft(problem: Problem, plan: Plan) -> Ints:
     return (plan.aircraft_used - problem.aircraft).clip(min=0)
 
 
 def enough_cancellations(problem: Problem, strings: Strings, options: SearchOptions, deadline: Deadline) -> Shortage:
     """From a plan with too many aircraft: only the fleets that are over their count are planned again."""
     free, fleeting = without_costs(problem), strings.fleeting(problem.leg_count)
-    is_over = _excess(problem, Plan.of(PreparedProblem.of(free), strings)) > 0
+    is_over = excess_aircraft(problem, Plan.of(PreparedProblem.of(free), strings)) > 0
     is_open = (fleeting != NONE) & is_over[fleeting]
     part = replace(
         free,

@@ -4,9 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..lp.layered_rounds import needs_no_strings
 from ..model.prepared import PreparedProblem
-from ..model.problem import UNLIMITED, WEEK, Flags, Ints, Problem
+from ..model.problem import NONE, UNLIMITED, WEEK, Flags, Ints, Problem
 from ..model.subproblem import Subproblem
+from ..pricing.reach import on_some_string
 from ..pricing.reduced_costs import price
 from ..runtime.deadline import Deadline
 from .counting import without_costs
@@ -17,6 +19,8 @@ WIDEST = {"max_elapsed": WEEK, "max_flying": WEEK, "max_cycles": 1024}
 
 def stranded_legs(problem: Problem, among: Flags) -> Flags:
     """Reward the legs in doubt, and price until no string can earn any more of the reward."""
+    if needs_no_strings(problem) and (problem.through_leg == NONE).all():
+        return among & ~on_some_string(problem).any(axis=0)  # exact when time is the only limit
     flown = without_costs(problem.routing_only())
     any_number = replace(flown, extra_aircraft_cost=0.0, slots=np.full_like(problem.slots, UNLIMITED))
     subproblem, stranded = Subproblem(PreparedProblem.of(any_number)), among.copy()

@@ -32,6 +32,7 @@ class Advice:
     amount: float | None = None
     fleet: str | None = None
     station: str | None = None
+    is_sweeping: bool = False  # too large for a planner to make, so it is not offered
 
 
 @dataclass(frozen=True)

@@ -1,12 +1,18 @@
 """Too few aircraft, or too many legs, in a planner's words."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
+import polars as pl
 
 from ...formats.tables.findings import counted
+from ...schemas.ingest import Legs
 from ...solver import Floats, Ints, Problem, Shortage, fewest_aircraft
+from ..arrays.case_arrays import Read
 from .wording import MOST_NAMED, Finding, Names, joined
+
+MOST_ROWS = 50
 
 
 def aircraft_findings(problem: Problem, names: Names, shortage: Shortage, *, infeasible: bool) -> list[Finding]:
@@ -45,16 +51,27 @@ def how_to_add(problem: Problem, names: Names, extra: Ints) -> str:
     return f"raise the aircraft of {joined(edits)} in fleets.csv"
 
 
-def cancellation_finding(costs: Floats, names: Names, shortage: Shortage) -> Finding | None:
-    """`costs` are those of the legs. The penalty that is advised lies well above them, so few are cancelled."""
+def cancellation_findings(costs: Floats, names: Names, shortage: Shortage, rows: Sequence[str] = ()) -> list[Finding]:
+    """`costs` are those of the legs. The penalty that is advised lies well above them, so few are cancelled.
+
+    `rows` are those of `optional_rows`, if the legs are to be listed in that form.
+    """
     if shortage.amounts is None:
-        return None
+        return []
     legs = np.flatnonzero(shortage.amounts).tolist()
     penalty = 10 ** math.ceil(math.log10(3 * np.abs(costs[np.isfinite(costs)]).max(initial=1)))
     fewer = f", and {len(legs) - 1:,} would not" if shortage.at_least >= len(legs) else ", and fewer may do"
-    how = f"let the run choose with --set rules.cancel_penalty={penalty}"
-    if len({names.flights[leg] for leg in legs}) <= MOST_NAMED:
+    choice, how = f" One choice is {names.legs(legs)}.", f"let the run choose with --set rules.cancel_penalty={penalty}"
+    if rows:
+        choice, how = "", f"{how} or put these rows in optional.csv:"
+    elif len({names.flights[leg] for leg in legs}) <= MOST_NAMED:
         how = f"list that choice in optional.csv, or {how}"
     change = f"Cancelling {counted(len(legs), 'leg')} would give a plan{fewer if len(legs) > 1 else ''}"
-    message = f"{change}. One choice is {names.legs(legs)}. To try it, {how}"
-    return Finding("cancellations", False, message, leg=legs[0], amount=len(legs))
+    lead = Finding("cancellations", False, f"{change}.{choice} To try it, {how}", leg=legs[0], amount=len(legs))
+    return [lead, *(Finding("optional_row", False, row) for row in rows)]
+
+
+def optional_rows(read: Read, legs: Ints) -> list[str]:
+    """The lines of an optional.csv that names these legs, with its header; or none, if they are too many to print."""
+    rows = read(Legs).filter(pl.col("leg").is_in(legs.tolist())).select("flight", "origin", "day")
+    return rows.unique().sort(pl.all()).write_csv().splitlines() if len(rows) <= MOST_ROWS else []

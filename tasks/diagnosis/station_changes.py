@@ -113,14 +113,19 @@ def _more_bases(problem: Problem, names: Names) -> Change:
         stations = sorted({names.stations[each] for each in added})
         if len(own) > MOST_NAMED:
             change = f"checks at {counted(len(stations), 'more station')}"
-            return Advice(change, f"add {joined(stations)} for every fleet to maintenance.csv", None, len(stations))
+            how = f"add {joined(stations)} for every fleet to maintenance.csv"
+            return Advice(change, how, None, len(stations), is_sweeping=len(stations) > MOST_NAMED)
         rows = sorted(f"{names.fleets[a]} at {names.stations[b]}" for a, b in zip(own, added, strict=True))
         where = _the_one(names.fleets, own), _the_one(names.stations, added)
         return Advice(
             f"checks at {joined(stations)}", f"add {joined(rows)} to maintenance.csv", None, len(stations), *where
         )
 
-    return Change("bases", "more maintenance stations", Lever(np.ones_like(fleet), eased), advice, True)
+    def near(legs: Flags) -> Ints:
+        is_away = ~problem.maintains[:, station].any(axis=0)
+        return (np.isin(station, problem.destination[legs]) & is_away).astype(np.int64)
+
+    return Change("bases", "more maintenance stations", Lever(np.ones_like(fleet), eased, near=near), advice, True)
 
 
 def _more_slots(problem: Problem, names: Names) -> Change:

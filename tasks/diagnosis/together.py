@@ -39,6 +39,8 @@ def changes_together(
         kinds[place] = 0
         steps = Easing(in_full(problem, kinds), lever, stranded, options).search(share)
         steps = lever.most if steps is None else steps
+        if changes[place].advice(steps).is_sweeping:
+            return []
         problem = lever.eased(problem, steps)
         advice.append(changes[place].advice(steps).how)
     if kinds[-1]:
@@ -46,5 +48,9 @@ def changes_together(
         if extra is None:
             return []
         advice += [how_to_add(problem, names, extra)] if extra.any() else []
+    return in_parts(advice)
+
+
+def in_parts(advice: Sequence[str]) -> list[Finding]:
     message = "No one change was found to give a plan. These together would:"
     return [Finding("together", False, message), *(Finding("part", False, sentence(how)) for how in advice)]

@@ -31,6 +31,15 @@ def unflyable_legs(read: Read, problem: Problem, names: Names, stranded: Flags, 
     ]
 
 
+def long_stays(problem: Problem, names: Names, unmatched: Ints, stranded: Flags) -> list[Finding]:
+    """The stations of `unmatched_legs`, but for those that a stranded leg explains."""
+    short = unmatched.max(axis=0)
+    short[problem.origin[stranded]] = short[problem.destination[stranded]] = 0
+    message = "The aircraft that land at {} cannot all leave again in time for their next check."
+    stations = ((names.stations[station], int(short[station])) for station in np.flatnonzero(short))
+    return [Finding("long_stay", True, message.format(name), station=name, amount=count) for name, count in stations]
+
+
 def _barred(read: Read, legs: Flags) -> Iterator[Reason]:
     details = defaultdict(list)
     for leg, fleet, detail in read(Barred).select("leg", "fleet", "detail").rows():

@@ -10,7 +10,7 @@ from ...formats.case.contents import read_settings
 from ...formats.tables.findings import counted
 from ...schemas.ingest import Barred
 from ...schemas.ip import CurrentFleeting, Diagnosis
-from ...solver import Deadline, SearchOptions, interruptibly, is_ruled_out, load_kernels, lp_is_infeasible
+from ...solver import Deadline, SearchOptions, interruptibly, is_large, is_ruled_out, load_kernels, lp_is_infeasible
 from ..arrays.case_arrays import build_problem
 from ..diagnosis.current_fleeting import Today
 from ..diagnosis.remedies import diagnose
@@ -18,6 +18,7 @@ from ..ingest import ingest_case
 from ..stage import Tables
 
 FLEETING_SECONDS, PROOF_SECONDS, REMEDY_SECONDS = 7, 15, 15  # the most that each question gets
+LARGE_FACTOR = 8  # a whole airline may take this many times as long, which is what a run allows its remedies
 
 
 @dataclass(frozen=True)
@@ -34,16 +35,16 @@ def check_case(case: Path, overrides: Mapping[str, object]) -> CaseCheck:
     read, options = tables.__getitem__, SearchOptions(seed=settings.solver.seed, threads=settings.solver.threads)
     problem = build_problem(read, settings)
     load_kernels()
-    deadline = Deadline()
+    deadline, factor = Deadline(), LARGE_FACTOR if is_large(problem) else 1
 
     def check() -> CaseCheck:
         today = Today.of(read, settings)
         current = today.judged(options.threads, deadline.after(FLEETING_SECONDS))[CurrentFleeting]
         # A current fleeting that can be flown is a plan, unless a lock forbids it.
         has_plan = set(current["flyable"]) == {"yes"} and "lock" not in read(Barred)["reason"]
-        if has_plan or not (is_ruled_out(problem) or lp_is_infeasible(problem, deadline.after(PROOF_SECONDS))):
+        if has_plan or not (is_ruled_out(problem) or lp_is_infeasible(problem, deadline.after(factor * PROOF_SECONDS))):
             return CaseCheck(tables, current, False, Diagnosis.frame())
-        diagnosis, _ = diagnose(read, settings, options, deadline.after(REMEDY_SECONDS), infeasible=True)
+        diagnosis, _ = diagnose(read, settings, options, deadline.after(factor * REMEDY_SECONDS), infeasible=True)
         # With ferries, those two tests know only the ones on offer.
         proven = not settings.rules.ferries or bool(diagnosis["proven"].any())
         return CaseCheck(tables, current, proven, diagnosis)

@@ -9,13 +9,15 @@ from brute_force import brute_force
 from longhaul.formats.case.contents import apply_overrides
 from longhaul.schemas.ingest import Barred, Fleets, LegCosts, Legs, MaintenanceStations, OptionalLegs, Stations, Turns
 from longhaul.solver import Deadline, SearchOptions
-from longhaul.tasks.diagnosis import remedies as inquiry
+from longhaul.solver.lp import layered_rounds
+from longhaul.tasks.diagnosis import inquiry
+from longhaul.tasks.diagnosis.remedies import diagnose
 from small_cases import small_case
 from stage_run import changed
 
 
 def findings(tables, settings):
-    table, plan = inquiry.diagnose(tables.__getitem__, settings, SearchOptions(threads=1), Deadline(), infeasible=True)
+    table, plan = diagnose(tables.__getitem__, settings, SearchOptions(threads=1), Deadline(), infeasible=True)
     assert plan is None
     return table
 
@@ -153,6 +155,49 @@ def test_the_quick_way_of_large_cases_gives_remedies_that_work(seed, monkeypatch
     found = findings(tables, settings)
     for cause in ("add_aircraft", "cancellations"):
         assert has_plan(*followed(" ".join(found.filter(cause=cause)["message"]), tables, settings))
+
+
+def pasted(found, tables):
+    """The case with the printed rows as its optional.csv."""
+    rows = pl.read_csv("\n".join(found.filter(cause="optional_row")["message"]).encode())
+    legs = tables[Legs].join(rows, on=["flight", "origin", "day"])["leg"]
+    assert len(legs) == found.filter(cause="cancellations")["amount"].item()
+    return with_optional(tables, legs, 0)
+
+
+@pytest.fixture
+def as_a_whole_airline(monkeypatch):
+    monkeypatch.setattr(layered_rounds, "MOST_LEGS_FOR_STRINGS", 0)
+
+
+@pytest.mark.usefixtures("as_a_whole_airline")
+@pytest.mark.parametrize(
+    ("feature", "spoilt", "cause"),
+    [(None, "max_elapsed_hours", "max_elapsed_hours"), (None, "base", "bases"), ("locks", None, "locks")],
+)
+def test_a_whole_airline_gets_remedies_that_work_with_the_smallest_first(feature, spoilt, cause):
+    tables, settings = spoilt_case(feature, spoilt)
+    found = findings(tables, settings)
+    remedies = found.filter(pl.col("message").str.contains("would give a plan.*To try it"))
+    causes = remedies["cause"].to_list()
+    assert causes.index(cause) < causes.index("cancellations")
+    assert has_plan(pasted(found, tables), settings)
+    for message in remedies.filter(pl.col("cause") != "cancellations")["message"]:
+        assert has_plan(*followed(message, tables, settings)), message
+        if smaller := re.search(r", and (\d+) would not.*=(\d+)$", message):
+            assert not has_plan(*followed(message.removesuffix(smaller[2]) + smaller[1], tables, settings)), message
+
+
+@pytest.mark.usefixtures("as_a_whole_airline")
+@pytest.mark.parametrize("hours", [None, 14])
+def test_a_whole_airline_that_is_short_of_aircraft_is_told_which_to_add(hours):
+    tables, settings = small_case(0)
+    tables[Fleets] = tables[Fleets].with_columns(pl.col("aircraft") // 2)
+    case = tables, changed(settings, maintenance={"max_elapsed_hours": hours} if hours else {})
+    for message in findings(*case).filter(cause="part" if hours else "add_aircraft")["message"]:
+        assert not has_plan(*case)
+        case = followed(message, *case)
+    assert has_plan(*case)
 
 
 def test_an_imbalance_that_the_ferries_on_offer_cannot_mend_is_named():
