@@ -59,7 +59,7 @@ class LayeredRounds:
         penalty = penalty or max(PACE.penalty * lp.unit + whole.prepared.sides.dearest_step, lp.penalty)
         self.flow = Flow(self._network(self.possible), penalty)
         if has_prices:
-            self.flow.take_duals(lp.duals)
+            self.flow.take_duals(self.flow.subproblem.carried_duals(whole, lp.duals))
         else:
             # The price of a leg that nothing can fly would take long to rise to what it costs to leave.
             unflown = np.inf if problem.unflown_cost is None else problem.unflown_cost - whole.prepared.cheapest

@@ -94,3 +94,10 @@ def test_a_huge_penalty_makes_no_dearer_plan_optimal(monkeypatch, path, penalty,
     result = run_stages(*case(1e12), seconds_allowed=0.4)[IpResult].row(0, named=True)
     assert result["lower_bound"] < optimum + 1
     assert result["status"] != "optimal" or result["cost"] < optimum + 10
+
+
+def test_a_warm_start_by_layers_takes_prices_for_rows_that_no_string_needs(monkeypatch):
+    take_path(monkeypatch, "layers")
+    case, optimum = first_with_a_plan(RULES, 2)
+    warm = run_stages(*case, to="lp", warm_start=run_stages(*case, to="lp"))
+    assert warm[LpResult]["lower_bound"].item() <= optimum * (1 + 1e-9)
