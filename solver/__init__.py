@@ -1,8 +1,8 @@
 """The flight-string solver: arrays in, plan out. The rest of the project uses only the names below.
 
 Start with `bounding.solve_lp` and `planning.find_plan`, the two halves of a solve. The rooms behind them follow the
-method: `model`, `pricing`, `lp`, `search`. `routing` rearranges a given fleeting's connections, `questions` asks side
-questions, and `thesis` holds experiments.
+method: `model`, `pricing`, `lp`, `search`. `layered` is the flow model that large cases use, `routing` rearranges a
+given fleeting's connections, `questions` asks side questions, and `thesis` holds experiments.
 """
 
 from .bounding import DualPrices, LpOutcome, LpSolution, proven_bound, solve_lp

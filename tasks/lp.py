@@ -1,6 +1,7 @@
 """The lp stage: the string model's LP by column generation, and the bound that it proves."""
 
 from dataclasses import asdict, replace
+from threading import Lock
 from typing import Any
 
 from ..schemas.ip import CurrentFleeting, CurrentStrings
@@ -27,15 +28,13 @@ from .stage import Progress, Stage, StageContext, StageOutput
 def compute(context: StageContext) -> StageOutput:
     read, settings, experiments = context.read, context.settings, experiments_of(context.settings)
     problem, today = build_problem(read, settings), Today.of(read, settings)
-    checkpoints, judged, latest = (
-        Checkpoints(context, problem),
-        warm_start_routing(context, today.digest),
-        Progress("lp", 0),
-    )
+    checkpoints, judged = Checkpoints(context, problem), warm_start_routing(context, today.digest)
+    latest, lock = Progress("lp", 0), Lock()
 
     def report(**news: Any) -> None:
         nonlocal latest
-        context.report(latest := replace(latest, **news))
+        with lock:  # bounds and plans come from different threads
+            context.report(latest := replace(latest, **news))
 
     def on_round(finished: Round, solution: LpSolution) -> None:
         report(step=latest.step + 1, bound=finished.bound)

@@ -25,12 +25,14 @@ def stranded_legs(problem: Problem, among: Flags) -> Flags:
     any_number = replace(flown, extra_aircraft_cost=0.0, slots=np.full_like(problem.slots, UNLIMITED))
     subproblem, stranded = Subproblem(PreparedProblem.of(any_number)), among.copy()
     duals = np.zeros(subproblem.row_count)
-    while stranded.any():
-        duals[subproblem.cover_rows] = stranded
-        reached = price(subproblem, duals, carried=0).strings.legs
-        if not len(reached):
-            break
-        stranded[reached] = False
+    # Exact pricing under several limits is slow while many legs are rewarded, so quick pricing goes first.
+    for exactly in (False, True):
+        while stranded.any():
+            duals[subproblem.cover_rows] = stranded
+            reached = price(subproblem, duals, exactly, carried=0).strings.legs
+            if not len(reached):
+                break
+            stranded[reached] = False
     return stranded
 
 
