@@ -80,6 +80,7 @@ class Repairs:
         least = max(1, at_least, math.ceil(shortfall.clip(min=0).sum() - ROUGHNESS))
         # A trial with nothing to spare often fails, and slowly, so some answer is made sure of first.
         for margins in (SAFE_MARGINS if known.strings is None else (), CLOSE_MARGINS):
+            deadline = deadline if known.strings is None else deadline.share(1 / 2)
             for margin in margins:
                 if deadline.passed or (known.amounts is not None and least + margin >= known.amounts.sum()):
                     break

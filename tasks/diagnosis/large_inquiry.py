@@ -18,7 +18,7 @@ from .unflyable_legs import long_stays
 from .wording import MOST_NAMED, Finding
 
 FIRST_PLAN_SHARE = 0.6  # of the time, at most, for the plan with cancellations
-LEAST_SECONDS = 15  # for the repairs, which otherwise get as long as that plan took
+LEAST_SECONDS, PATIENCE = 20, 2  # the repairs get this many times as long as that plan took, or as these seconds
 MOST_OFF_EVERY_TURN = 10  # minutes
 
 
@@ -38,19 +38,22 @@ class LargeInquiry(Inquiry):
 
     def conduct(self, deadline: Deadline) -> None:
         first = deadline.share(FIRST_PLAN_SHARE)
-        self._ask([self._look_briefly, self._try_cancelling], first)
+        self._ask([(self._look_briefly, first), (self._try_cancelling, first)])
         if self.plan_after_all() is not None:
             return
-        seconds = max(LEAST_SECONDS, first.elapsed)
-        self.try_each_kind(deadline.after(min(seconds, deadline.remaining)))
-        for question in (self.try_together, self.try_each_kind):
-            if not self.has_remedy and not self.together:
-                question(deadline.after(min(2 * seconds, deadline.remaining)))
+        seconds = PATIENCE * max(LEAST_SECONDS, first.elapsed)
+        for question in (self.try_each_kind, self.try_each_kind, self.try_together):
+            if not self.has_remedy:
+                question(deadline.after(min(seconds, deadline.remaining)))
 
     def try_each_kind(self, deadline: Deadline) -> None:
-        """A trial that is cut short is lost, so the time is not shared out: the likeliest kinds go first."""
-        searches = (easing.search for easing in self.rising.values() if not easing.is_finished)
-        self._ask([self.try_aircraft, *searches], deadline)
+        """A trial that is cut short is lost, so the time is not shared out. Changes at many places get less of it."""
+        brief = deadline.share(1 / PATIENCE)
+        questions: list[tuple[Question, Deadline]] = [(self.try_aircraft, deadline)]
+        for easing in self.rising.values():
+            if not easing.is_finished:
+                questions.append((easing.search, deadline if len(easing.lever.most) == 1 else brief))
+        self._ask(questions)
 
     def try_aircraft(self, deadline: Deadline) -> None:
         if self.aircraft.is_settled or deadline.passed:
@@ -94,6 +97,7 @@ class LargeInquiry(Inquiry):
     def _try_cancelling(self, deadline: Deadline) -> None:
         self.cancellations = self.repairs.few_cancellations(deadline)
 
-    def _ask(self, questions: Sequence[Question], deadline: Deadline) -> None:
+    def _ask(self, questions: Sequence[tuple[Question, Deadline]]) -> None:
         with ThreadPoolExecutor(self.workers) as pool:
-            list(pool.map(lambda question: question(deadline), questions))
+            for answer in [pool.submit(question, deadline) for question, deadline in questions]:
+                answer.result()
