@@ -27,6 +27,7 @@ from .warm_up import load_kernels
 SHARE_OF_TIME = 0.4  # a bound without a plan is of little use, so the search keeps the rest
 NEAR_OPTIMAL = 1e-3
 ROUNDING_START = 0.3  # of the time: the first plan waits no longer for the layered LP
+SLOW_LP_WORK = 2_000_000_000  # a quicker LP needs both cores more than it needs an early plan
 EXPERIMENT_SHARE = 0.9  # an experiment on the master is about the LP
 
 
@@ -113,6 +114,7 @@ def solve_lp(
     first, rounds, jobs = FirstPlan(whole, limit, on_plan), [], []
     # Where plans are slow to come by strings, the LP's stage waits for the first. Elsewhere it takes one that is ready.
     waits = experiments == Experiments() and starts_by_layers(problem)
+    races = not waits and threads > 1 and experiments == Experiments() and problem.leg_count >= FEWEST_LEGS
     deadline, latest_start = limit.share(1) if waits and is_large(problem) else share, limit.share(ROUNDING_START)
 
     def report(finished: Round) -> None:
@@ -130,20 +132,20 @@ def solve_lp(
         if len(jobs) > 1 and jobs[-1].done() and share.passed:  # until then the bound has a thread to itself
             deadline.expire()
 
+    def round_when_slow(work: int) -> None:
+        if races and len(jobs) == 1 and work > SLOW_LP_WORK:
+            beside(first.from_layers)
+
     def solve() -> Root:
         beside(first.from_leads, leads or Leads())
-        if not waits and threads > 1 and experiments == Experiments() and problem.leg_count >= FEWEST_LEGS:
-            beside(first.from_layers)
         each, has_prices = pool.map if threads > 1 else map, start is not None and start.prices is not None
-        root = solve_root(
-            lp, deadline, experiments.master, report, has_prices=has_prices, each=each, on_layers=round_when_fair
-        )
+        root = solve_root(lp, deadline, experiments.master, report, has_prices, each, round_when_fair, round_when_slow)
         if root.status == "infeasible":
             first.most_work = 0
         elif waits and len(jobs) == 1 and not (limit.passed and first.cost is not None):
             beside(first.from_layers, lp.copy())
         elif not waits and not root.is_late:
-            first.most_work = root.work
+            first.most_work = max(0, root.work - SLOW_LP_WORK)
         for job in jobs:
             job.result()
         return root

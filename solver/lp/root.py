@@ -54,10 +54,10 @@ def solve_root(
     deadline: Deadline,
     options: MasterOptions | None = None,
     on_round: Callable[[Round], None] = lambda *_: None,
-    *,
     has_prices: bool = False,
     each: Map = map,
     on_layers: Callable[[LayeredRounds], None] = lambda _: None,
+    on_work: Callable[[int], None] = lambda _: None,
 ) -> Root:
     prepared, options = lp.subproblem.prepared, options or MasterOptions()
     rounds: list[Round] = []
@@ -88,6 +88,7 @@ def solve_root(
     goal = Goal(tolerance, prepared.ceiling, deadline, exact=True, master=options, each=each)
     for advanced in rounds_towards(lp, goal) if allowance else ():
         work += advanced.collect_work()
+        on_work(earlier + work)
         if advanced is not lp:
             continue
         record(lp)
