@@ -28,6 +28,7 @@ def take_path(monkeypatch, path):
     """Treat every case as a small one, as a long-haul network or as a whole airline."""
     most, fewest = PATHS[path]
     monkeypatch.setattr(layered_rounds, "MOST_LEGS_FOR_STRINGS", most)
+    monkeypatch.setattr(bounding, "SLOW_LP_WORK", 0)
     for module in (bounding, layered_rounds, layered_attempts):
         monkeypatch.setattr(module, "FEWEST_LEGS", fewest)
 

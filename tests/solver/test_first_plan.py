@@ -1,5 +1,7 @@
 """A run has a plan early, and keeps it however it ends."""
 
+import math
+
 import polars as pl
 import pytest
 from layered_cases import PATHS, take_path
@@ -7,6 +9,7 @@ from longhaul.report.verify import verify_plan
 from longhaul.schemas.ingest import Barred, Fleets, Legs
 from longhaul.schemas.ip import IpResult, Rotations, Trace
 from longhaul.schemas.lp import FirstPlan, LpResult
+from longhaul.solver import bounding
 from longhaul.tasks.inspection.audit import audit_run
 from longhaul.tasks.runs.observer import Observer
 from longhaul.tasks.runs.run_folder import RunFolder
@@ -83,6 +86,17 @@ def test_a_run_stopped_in_the_lp_stage_stores_and_reports_its_first_plan(
     assert BEST_COST <= round(summary["cost"]) <= CURRENT_COST
     if threads == 1:  # otherwise the LP may be done first, and then the plan may be proven good enough
         assert summary["stop_reason"] == "stopped"
+
+
+@pytest.mark.parametrize("is_slow", [True, False])
+def test_only_a_slow_string_lp_shares_the_cores_with_the_layers(monkeypatch, is_slow):
+    take_path(monkeypatch, "both")
+    monkeypatch.setattr(bounding, "SLOW_LP_WORK", 0 if is_slow else math.inf)
+    attempts = []
+    monkeypatch.setattr(bounding.FirstPlan, "from_layers", attempts.append)
+    tables, settings = small_case(2)
+    run_stages(tables, changed(settings, solver={"threads": 2}))
+    assert len(attempts) == is_slow
 
 
 @pytest.mark.parametrize("path", ["both", "layers"])
