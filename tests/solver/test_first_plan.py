@@ -93,7 +93,7 @@ def test_only_a_slow_string_lp_shares_the_cores_with_the_layers(monkeypatch, is_
     take_path(monkeypatch, "both")
     monkeypatch.setattr(bounding, "SLOW_LP_WORK", 0 if is_slow else math.inf)
     attempts = []
-    monkeypatch.setattr(bounding.FirstPlan, "from_layers", attempts.append)
+    monkeypatch.setattr(bounding.FirstPlan, "from_layers", lambda first: attempts.append(first))
     tables, settings = small_case(2)
     run_stages(tables, changed(settings, solver={"threads": 2}))
     assert len(attempts) == is_slow
