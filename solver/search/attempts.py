@@ -19,8 +19,16 @@ from .activity import Scoreboard
 from .choices import has_firm_choices, with_implied_choices
 from .coaxing import Coaxing, held_to_whole_legs
 from .dive import Dive
-from .layered_attempts import through_layers
-from .neighbourhoods import Kind, Surroundings, around_unflown, choose, dropped_by_the_lp, kinds_for
+from .layered_attempts import open_leg_penalty, through_layers
+from .neighbourhoods import (
+    Kind,
+    Surroundings,
+    around_unflown,
+    choose,
+    dropped_by_the_lp,
+    kinds_for,
+    of_fleets_for_unflown,
+)
 from .rerouting import leg_model_near, rerouted, routed, routed_like
 
 # Sums of money are in units of `PreparedProblem.unit`.
@@ -78,7 +86,9 @@ class Attempts:
         self.coaxed = {kind: Move(kind, "coaxing", min(COAXED_SIZE, 0.7 * self.legs)) for kind in kinds}
         kinds = (*(kind for kind in kinds if kind is not dropped_by_the_lp), around_unflown) if layered else ()
         self.layer_moves = {kind: Move(kind, "layers", min(LAYERED_SIZE, 0.7 * self.legs)) for kind in kinds}
-        self.penalty = max(FIRST_PENALTY * self.unit + self.prepared.sides.dearest_step, root.penalty)
+        self.mending = Move(of_fleets_for_unflown, "diving", min(DIVED_SIZE, self.legs / 2))
+        least = open_leg_penalty(root) if layered else root.penalty
+        self.penalty = max(FIRST_PENALTY * self.unit + self.prepared.sides.dearest_step, least)
 
     def by_diving(self, root: ColumnGeneration) -> Attempt:
         self.trouble /= 2
@@ -127,8 +137,10 @@ class Attempts:
                     return
             by_the_lp = self.random.random() < 0.5
             move = self.dived[dropped_by_the_lp] if by_the_lp else moves[self.random.integers(len(moves))]
-            if self.layered and (self.layered.is_alone or self.random.random() < 0.5):
+            if self.layered and self.random.random() < 0.5:
                 move = self.layer_moves[around_unflown if by_the_lp else self._any_of(list(self.layer_moves))]
+            elif self.layered and (self.layered.is_alone or self.random.random() < 0.5):
+                move = self.mending  # the layers shut out some legal strings, which a tight fleet may need
             found = yield from self.near(draft, move, self._merit(draft))
             failures = 0 if found is not None and found.faults < draft.faults else failures + 1
             draft = found or draft

@@ -23,6 +23,7 @@ from ..runtime.deadline import Deadline
 from .layered_rounding import LayeredRounding
 from .rerouting import routed
 from .salvage import salvaged
+from .tight_legs import strings_for_tight_legs
 
 Steps = Generator[int, None, Plan | None]  # it yields its work, and gives a plan, a draft or nothing
 
@@ -32,7 +33,9 @@ class AttemptPace:
     pairs: float = 2.5  # of fleet and leg, for each open leg: more give cheaper plans, and take longer
     widening: float = 2  # in a neighbourhood, up to this many times as many
     penalty: float = 30  # in units, for a leg left open
+    penalty_if_required: float = 300  # a draft is no plan, and a long-haul leg may be dear to fit in
     unused: float = 0.01  # the weight of a start or an end that no string has, in choosing the layers
+    needed: float = 1000  # and that of one without which some leg may fit no layer
     most_rounds: int = 16  # of the LP before rounding
     lp_share: float = 0.25  # and of the time that is left
     calm: float = 0.003  # broken rows for each open leg at which it is solved
@@ -53,6 +56,12 @@ def suits_layers(root: ColumnGeneration) -> bool:
     prepared = root.subproblem.prepared
     cancels = root.sides[prepared.dear_cancellations].sum() > 0.05 and prepared.problem.leg_count >= FEWEST_LEGS
     return bool(cancels) or is_large(prepared.problem)
+
+
+def open_leg_penalty(root: ColumnGeneration) -> float:
+    prepared = root.subproblem.prepared
+    units = PACE.penalty if prepared.problem.optional.all() else PACE.penalty_if_required
+    return max(units * prepared.unit + prepared.sides.dearest_step, root.penalty)
 
 
 def pair_reduced_costs(root: ColumnGeneration) -> Floats:
@@ -127,7 +136,7 @@ def _rounded(flow: Flow, random: Random, deadline: Deadline, cutoff: float, limi
 def _first_flow(
     whole: Subproblem, root: ColumnGeneration, rank: Floats, random: Random, guide: Plan | None, limits: Ints
 ) -> Flow:
-    prepared, problem = whole.prepared, whole.prepared.problem
+    problem = whole.prepared.problem
     strings, values = root.strings[root.values > 0], root.values[root.values > 0]
     rank = np.where(whole.permitted, rank * random.uniform(0.5, 1, rank.shape), np.inf)
     kept = np.zeros(rank.shape, np.bool_)
@@ -137,12 +146,15 @@ def _first_flow(
         freed = guide.strings[whole.cover_row[guide.strings.first] != NONE]
         strings, values = strings + freed, np.append(values, np.ones(len(freed))) / 2
         kept[freed.leg_fleet, freed.legs], breadth = True, PACE.pairs * PACE.widening ** random.random()
+    penalty = open_leg_penalty(root)
+    needed = strings_for_tight_legs(whole, root, guide, penalty, random)
+    kept[needed.leg_fleet, needed.legs] = True
     subproblem = held_to(whole, kept | (rank < 0) | cheapest_pairs(rank, breadth * len(whole.open_legs)))
     starts, ends = np.array([subproblem.permitted] * 2) * PACE.unused
     np.add.at(starts, (strings.fleet, strings.first), values)
     np.add.at(ends, (strings.fleet, strings.last), values)
+    starts[needed.fleet, needed.first] = ends[needed.fleet, needed.last] = PACE.needed
     layers = Layers.of(problem, starts * subproblem.permitted, ends * subproblem.permitted, limits)
-    penalty = max(PACE.penalty * prepared.unit + prepared.sides.dearest_step, root.penalty)
     flow = Flow(LayeredNetwork(subproblem, layers), penalty)
     flow.take_sides(root.sides)
     load_strings(flow, strings, values)

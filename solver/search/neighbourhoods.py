@@ -122,6 +122,14 @@ def around_unflown(around: Surroundings) -> Floats:
     return by_time + random.exponential(0.7) * by_fleet[strings.fleet] + 0.1 * around.noise()
 
 
+def of_fleets_for_unflown(around: Surroundings) -> Floats:
+    """The whole week of the fleets that may fly an unflown leg, if they are small, as long-haul fleets often are."""
+    strings, problem = around.plan.strings, around.root.subproblem.prepared.problem
+    is_missing = (strings.fleeting(problem.leg_count) == NONE) & ~problem.optional
+    is_of_no_use = ~problem.permitted[:, is_missing].any(axis=1)
+    return np.argsort(np.argsort(around_unflown(around))) + len(strings) * is_of_no_use[strings.fleet]
+
+
 Kind = Callable[[Surroundings], Floats]
 KINDS: tuple[Kind, ...] = (near_in_time, of_rival_fleets, through_one_hub, of_high_reduced_cost, dropped_by_the_lp)
 
