@@ -43,10 +43,8 @@ def _cancellations(lp: ColumnGeneration, amounts: Floats, tolerance: float) -> I
     """Legs are cancelled in round trips, so those that leave a base are counted: one for each trip."""
     prepared = lp.subproblem.prepared
     variables = np.flatnonzero(prepared.dear_cancellations)
-    is_base = prepared.problem.maintains.any(axis=0)
-    measures = (
-        prepared.measures.first_side + variables[is_base[prepared.problem.origin[prepared.sides.covers[variables]]]]
-    )
+    origins = prepared.problem.origin[prepared.sides.covers[variables]]
+    measures = prepared.measures.first_side + variables[prepared.problem.maintains[:, origins].any(axis=0)]
     if _distance(value := amounts[measures].sum()) > tolerance:
         yield from _sum_branch(lp.subproblem.decisions, "cancellations", measures, float(value))
 

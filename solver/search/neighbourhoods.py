@@ -126,8 +126,8 @@ def of_fleets_for_unflown(around: Surroundings) -> Floats:
     """The whole week of the fleets that may fly an unflown leg, if they are small, as long-haul fleets often are."""
     strings, problem = around.plan.strings, around.root.subproblem.prepared.problem
     is_missing = (strings.fleeting(problem.leg_count) == NONE) & ~problem.optional
-    is_of_no_use = ~problem.permitted[:, is_missing].any(axis=1)
-    return np.argsort(np.argsort(around_unflown(around))) + len(strings) * is_of_no_use[strings.fleet]
+    is_of_use, rank = np.isin(strings.fleet, np.nonzero(problem.permitted & is_missing)[0]), around_unflown(around)
+    return np.where(is_of_use, rank, rank + rank.max() + 1)
 
 
 Kind = Callable[[Surroundings], Floats]
