@@ -64,7 +64,7 @@ class LpSolution:
         legal = whole.prepared.is_legal(self.strings)
         duals = None if self.prices is None else self.prices.duals(whole)
         lp = ColumnGeneration(whole, self.strings[legal], self.values[legal], duals)
-        lp.penalty = max(lp.penalty, 2 * whole.least_penalty(lp.duals))
+        lp.raise_penalty_to_duals()
         return lp
 
 

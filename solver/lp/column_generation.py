@@ -114,6 +114,10 @@ class ColumnGeneration:
         self.strings, self.values = self.strings + new, np.concatenate((self.values, np.zeros(len(new))))
         return len(new)
 
+    def raise_penalty_to_duals(self) -> None:
+        """Prices from elsewhere must lie well within the range that the penalty allows."""
+        self.penalty = max(self.penalty, 2 * self.subproblem.least_penalty(self.duals))
+
     def collect_work(self) -> int:
         """The work done since it was last collected."""
         work, self.work = self.work, 0

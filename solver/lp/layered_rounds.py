@@ -107,7 +107,8 @@ class LayeredRounds:
         """The flow as a master of its own, on the pairs that it has."""
         flow = self.flow
         lp = ColumnGeneration(flow.subproblem, *self._strings(), flow.duals, flow.sides)
-        lp.bound, lp.penalty = self.lp.bound, max(lp.penalty, 2 * flow.subproblem.least_penalty(lp.duals))
+        lp.bound = self.lp.bound
+        lp.raise_penalty_to_duals()
         return lp
 
     def hand_over(self) -> None:
@@ -115,7 +116,7 @@ class LayeredRounds:
         lp, whole = self.lp, self.lp.subproblem
         lp.strings, lp.values = self._strings()
         lp.ground, lp.sides, lp.duals = whole.ground_flow(lp.strings, lp.values), self.flow.sides, lp.bound_duals
-        lp.penalty = max(lp.penalty, 2 * whole.least_penalty(lp.duals))
+        lp.raise_penalty_to_duals()
 
     def _strings(self) -> tuple[Strings, Floats]:
         """Those that pass a limit which the layers only approach are left out."""

@@ -18,14 +18,19 @@ def least_use(problem: Problem, two_weeks: TwoWeeks, permitted: Flags) -> Ints:
     return _sweeps(two_weeks, permitted, problem.maintains)
 
 
+def use_and_limits(problem: Problem) -> tuple[Ints, Ints, Ints, Ints]:
+    """The least use before each leg, its own, the least after it, and the limits. All fit [resource, fleet, leg]."""
+    before, after = least_use(problem, two_weeks_of(problem, ready_after_check(problem)), problem.permitted)
+    own = np.array([problem.block, problem.block, np.ones_like(problem.block)])[:, None]
+    return before, own, after, np.array([problem.max_elapsed, problem.max_flying, problem.max_cycles])[:, :, None]
+
+
 def on_some_string(problem: Problem) -> Flags:
     """[fleet, leg]: false proves that no legal string of the fleet has the leg."""
     permitted = problem.permitted
     if not problem.maintained:
         return permitted
-    before, after = least_use(problem, two_weeks_of(problem, ready_after_check(problem)), permitted)
-    own = np.array([problem.block, problem.block, np.ones_like(problem.block)])[:, None]
-    limits = np.array([problem.max_elapsed, problem.max_flying, problem.max_cycles])[:, :, None]
+    before, own, after, limits = use_and_limits(problem)
     return permitted & (before + own + after <= limits).all(axis=0)
 
 

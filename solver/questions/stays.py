@@ -8,9 +8,7 @@ pairs, even where each leg alone lies on some string.
 import numpy as np
 
 from ..model.problem import WEEK, Flags, Ints, Problem
-from ..model.time_lines import ready_after_check
-from ..model.two_weeks import two_weeks_of
-from ..pricing.reach import least_use
+from ..pricing.reach import use_and_limits
 
 MOST_LANDINGS = 100  # a busier station takes long to test, and has no long stays
 
@@ -21,9 +19,8 @@ def unmatched_legs(problem: Problem) -> Ints:
     if not problem.maintained:
         return unmatched
     permitted, required = problem.permitted, ~problem.optional
-    own = np.array([problem.block, problem.block, np.ones_like(problem.block)])[:, None]
-    before, after = least_use(problem, two_weeks_of(problem, ready_after_check(problem)), permitted) + own
-    limits = np.array([problem.max_elapsed, problem.max_flying, problem.max_cycles])[:, :, None, None]
+    before, own, after, limits = use_and_limits(problem)
+    before, after, limits = before + own, after + own, limits[..., None]
     for station in range(problem.station_count):
         arriving, leaving = np.flatnonzero(problem.destination == station), np.flatnonzero(problem.origin == station)
         if max(len(arriving), len(leaving)) > MOST_LANDINGS:
@@ -32,7 +29,7 @@ def unmatched_legs(problem: Problem) -> Ints:
         use = before[:, :, arriving, None] + after[:, :, None, leaving]  # [resource, fleet, arrival, departure]
         use[0] += turn + (problem.departure[leaving] - landing - turn) % WEEK
         fits = (use <= limits).all(axis=0) | problem.maintains[:, station, None, None]
-        pairs = (fits & permitted[:, arriving, None] & permitted[:, None, leaving]).any(axis=0)
+        pairs = np.logical_or.reduce(fits & permitted[:, arriving, None] & permitted[:, None, leaving])
         unmatched[:, station] = _unmatched(pairs[required[arriving]]), _unmatched(pairs.T[required[leaving]])
     return unmatched
 

@@ -223,7 +223,7 @@ class Attempts:
     ) -> Attempt:
         assert self.layered is not None
         rank, deadline, limits = self.layered.rank, self.layered.deadline, self.prepared.problem.max_elapsed
-        steps = through_layers(subproblem, root, rank, self.random, deadline, cutoff, guide, self.layer_limits)
+        steps = through_layers(subproblem, root, rank, self.random, deadline, cutoff, guide, limits=self.layer_limits)
         self.layer_limits[:] = np.minimum(LOOSENING * self.layer_limits, limits)
         while True:
             try:

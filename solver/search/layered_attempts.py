@@ -81,14 +81,14 @@ def through_layers(
     deadline: Deadline,
     cutoff: float = math.inf,
     guide: Plan | None = None,
-    limits: Ints | None = None,
+    *,
+    limits: Ints,
 ) -> Steps:
     """It starts from the root's LP, or halfway from there to a guide. `rank` is from `pair_reduced_costs`.
 
     `limits` is [fleet]: the elapsed minutes that the layers allow. It is lowered for the next attempt where the flying
     or the cycles could not be kept. At the deadline it gives what can be salvaged.
     """
-    limits = subproblem.prepared.problem.max_elapsed.copy() if limits is None else limits
     flow = _first_flow(subproblem, root, rank, random, guide, limits.copy())
     solving = deadline.share(PACE.lp_share)
     for _ in range(PACE.most_rounds):

@@ -17,7 +17,6 @@ from ..layered.network import Kind
 from ..layered.program import Singles
 from ..model.problem import Ints
 from ..runtime.deadline import Deadline
-from ..runtime.highs import NO_DEADLINE
 from .coaxing import FleetDebts
 from .rerouting import nearest_fleeting
 
@@ -49,14 +48,14 @@ PACE = RoundingPace()
 class LayeredRounding:
     """It changes the flow that it is given."""
 
-    def __init__(self, flow: Flow, random: Random, pace: RoundingPace = PACE) -> None:
+    def __init__(self, flow: Flow, random: Random) -> None:
         network, subproblem = flow.network, flow.subproblem
-        self.flow, self.random, self.pace = flow, random, pace
+        self.flow, self.random = flow, random
         self.debts = FleetDebts(subproblem, random)
         choices = network.columns(Kind.SIDE)[subproblem.prepared.sides.stake[subproblem.sides] > 0]
         self.plain = np.append(network.columns(Kind.FIRST, Kind.ONLY), choices)  # the other columns that must be whole
         self.push = np.zeros(len(flow.terms.layer_cost) + len(self.plain), np.float32)
-        self.pull, self.boost, self.fractional = pace.first_pull, 1.0, np.inf
+        self.pull, self.boost, self.fractional = PACE.first_pull, 1.0, np.inf
 
     @property
     def split(self) -> float:
@@ -72,45 +71,45 @@ class LayeredRounding:
         subproblem = self.flow.subproblem
         return nearest_fleeting((self.flow.amounts() + subproblem.fixed_amounts)[subproblem.prepared.measures.flown])
 
-    def rounds(self, deadline: Deadline = NO_DEADLINE) -> Iterator[int]:
+    def rounds(self, deadline: Deadline) -> Iterator[int]:
         """Yield the work of each. Near the deadline the costs grow faster, since a dear plan is better than none."""
-        flow, pace = self.flow, self.pace
-        for _ in range(pace.rounds):
+        flow = self.flow
+        for _ in range(PACE.rounds):
             began = deadline.elapsed
-            for _ in range(pace.strides):
+            for _ in range(PACE.strides):
                 self._set_costs()
-                flow.advance(pace.iterations, pace.balance * self.pull * self.boost)
+                flow.advance(PACE.iterations, PACE.balance * self.pull * self.boost)
             flow.measure()
             values = self._values()
             self.fractional = float((values * (1 - values)).clip(min=0).sum())
             yield flow.collect_work()
             if self.is_whole:
                 return
-            is_hurried = deadline.remaining < pace.hurried_rounds * (deadline.elapsed - began)
-            self.pull *= pace.hurried_growth if is_hurried and self.pull < pace.hurried_pull else pace.growth
-            self.boost = min(max(self.boost * (1.5 if flow.travel > 1 else 0.8), 1), pace.most_boost)
-            if self.fractional < pace.few:
+            is_hurried = deadline.remaining < PACE.hurried_rounds * (deadline.elapsed - began)
+            self.pull *= PACE.hurried_growth if is_hurried and self.pull < PACE.hurried_pull else PACE.growth
+            self.boost = min(max(self.boost * (1.5 if flow.travel > 1 else 0.8), 1), PACE.most_boost)
+            if self.fractional < PACE.few:
                 self._push_on(values)
 
     def _values(self) -> Singles:
         return np.concatenate((self.flow.values[: len(self.flow.terms.layer_cost)], self.flow.sums[self.plain]))
 
     def _set_costs(self) -> None:
-        flow, pace, flying = self.flow, self.pace, self.flow.network.flying
+        flow, flying = self.flow, self.flow.network.flying
         flow.terms.cost[:] = flow.program.cost
         flow.terms.cost[flying] += self.debts.costs(flow.network.flown, flow.sums[flying].astype(np.float64), self.pull)
-        by_value, layers = -self.pull * (pace.leaning * self._values() + self.push), len(flow.terms.layer_cost)
+        by_value, layers = -self.pull * (PACE.leaning * self._values() + self.push), len(flow.terms.layer_cost)
         flow.terms.layer_cost[:] = by_value[:layers]
         flow.terms.cost[self.plain] += by_value[layers:]
 
     def _push_on(self, values: Singles) -> None:
-        pace, push = self.pace, self.push
+        push = self.push
         pushed = np.flatnonzero(push)
         resists = np.where(push[pushed] > 0, values[pushed] < 0.9, values[pushed] > 0.1)
         push[pushed[~resists]] *= 0.9
         pushed = pushed[resists]
-        turned = -np.sign(push[pushed]) * pace.first_push
-        push[pushed] = np.where(np.abs(push[pushed]) >= pace.last_push, turned, 2 * push[pushed])
-        fresh = np.flatnonzero((np.abs(values - 0.5) < 0.35) & (np.abs(push) < pace.first_push / 2))
-        wanted = max(0, int(1 + self.fractional / pace.for_each_push) - len(pushed) // 2)
-        push[fresh[np.argsort(-values[fresh] * self.random.uniform(0.7, 1, len(fresh)))[:wanted]]] = pace.first_push
+        turned = -np.sign(push[pushed]) * PACE.first_push
+        push[pushed] = np.where(np.abs(push[pushed]) >= PACE.last_push, turned, 2 * push[pushed])
+        fresh = np.flatnonzero((np.abs(values - 0.5) < 0.35) & (np.abs(push) < PACE.first_push / 2))
+        wanted = max(0, int(1 + self.fractional / PACE.for_each_push) - len(pushed) // 2)
+        push[fresh[np.argsort(-values[fresh] * self.random.uniform(0.7, 1, len(fresh)))[:wanted]]] = PACE.first_push
